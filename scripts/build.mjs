@@ -1,0 +1,70 @@
+// Bundles src/ into dist/. `--no-types` skips the declaration files, which take most of the time.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+const root = join(import.meta.dirname, '..');
+const dist = join(root, 'dist');
+const withTypes = !process.argv.includes('--no-types');
+
+/** What runs on the user's machine: the command, the library, and one entry for each thread. They share chunks. */
+const entries = {
+  cli: 'src/cli/main.ts',
+  library: 'src/cli/library.ts',
+  'driver-thread': 'src/cli/driver-thread.ts',
+  'cells-thread': 'src/shell/cells-thread.ts',
+  'completion-thread': 'src/shell/completion-thread.ts',
+};
+
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  logLevel: 'warning',
+  external: ['typescript', '@duckdb/node-api', 'msgpackr-extract'],
+  // ink reaches for React's developer tools only under DEV=true, and they are not installed.
+  alias: { 'react-devtools-core': 'node:os' },
+};
+const define = { 'process.env.NODE_ENV': '"production"' };
+
+for (const name of existsSync(dist) ? readdirSync(dist) : []) {
+  if (withTypes || name !== 'types') rmSync(join(dist, name), { recursive: true });
+}
+
+await Promise.all([
+  build({
+    ...common,
+    define,
+    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(join(root, file)))),
+    outdir: dist,
+    format: 'esm',
+    splitting: true,
+    chunkNames: 'chunks/[name]-[hash]',
+    // Bundled CommonJS packages call require() for Node's built-ins.
+    banner: {
+      js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+    },
+  }),
+  // What runs in containers: the ApplicationMaster, the executor and its task threads, as one file.
+  existsSync(join(root, 'src/cli/runtime.ts')) &&
+    build({
+      ...common,
+      entryPoints: ['src/cli/runtime.ts'],
+      outfile: join(dist, 'runtime.cjs'),
+      format: 'cjs',
+      define: { ...define, 'import.meta.url': '__moduleUrl' },
+      banner: { js: "'use strict'; const __moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
+    }),
+]);
+
+if (existsSync(join(root, 'scripts/build-jvm-helper.mjs'))) await import('./build-jvm-helper.mjs');
+
+if (withTypes) {
+  const tsc = join(root, 'node_modules/typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '--declaration', '--emitDeclarationOnly', '--noCheck'], {
+    cwd: root,
+    stdio: ['ignore', 2, 2],
+  });
+}

@@ -1,0 +1,39 @@
+import { join } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+// `*.test.ts` needs no other process, `*.local.test.ts` runs the built product, `*.yarn.test.ts` needs the minicluster.
+const shared = {
+  alias: { tshell: join(import.meta.dirname, 'dist/library.js') },
+  // The built product runs as Node loads it, not as Vite would rewrite it.
+  server: { deps: { external: [/\/dist\//] } },
+  testTimeout: 180_000,
+  hookTimeout: 600_000,
+};
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: 'unit',
+          include: ['test/**/*.test.{ts,tsx}'],
+          exclude: ['**/*.{local,yarn}.test.ts'],
+          sequence: { groupOrder: 0 },
+        },
+      },
+      { test: { ...shared, name: 'local', include: ['test/**/*.local.test.ts'], sequence: { groupOrder: 1 } } },
+      {
+        test: {
+          ...shared,
+          name: 'yarn',
+          include: ['test/**/*.yarn.test.ts'],
+          globalSetup: ['test/support/cluster-setup.ts'],
+          fileParallelism: false,
+          sequence: { groupOrder: 2 },
+        },
+      },
+    ],
+  },
+});
