@@ -1,0 +1,36 @@
+/** Draws an error: the message, the user's line with a caret under the place, the trace, and what to do. */
+import type { ErrorDisplay } from './display.ts';
+import { escapeLine, escapeText } from './escape.ts';
+import { paintCode, styleLines } from './highlight.ts';
+import type { Theme } from './theme.ts';
+import { truncate, truncateStart, widthOf } from './width.ts';
+
+/** A line too long for the terminal is cut around the caret. */
+function excerpt(source: NonNullable<ErrorDisplay['source']>, width: number, theme: Theme): string[] {
+  const clean = (text: string): string => escapeLine(text.replaceAll('\t', '  '));
+  const gutter = ' '.repeat(String(source.line).length + 2);
+  const room = Math.max(8, width - gutter.length - 3);
+  const at = Math.max(0, source.column - 1);
+  const rest = clean(source.text.slice(at));
+  const before = truncateStart(
+    clean(source.text.slice(0, at)),
+    room - Math.max(1, Math.min(widthOf(rest), Math.floor(room / 3))),
+  );
+  const after = truncate(rest, room - widthOf(before));
+  return [
+    theme.dim(`${gutter} ┌ ${escapeLine(source.file)}:${source.line}:${source.column}`),
+    `${theme.dim(`  ${source.line} │`)} ${paintCode(before + after, theme)}`,
+    `${theme.dim(`${gutter} │`)} ${' '.repeat(widthOf(before))}${theme.error('^')}`,
+  ];
+}
+
+export function renderError({ message, source, trace, remedy }: ErrorDisplay, width: number, theme: Theme): string {
+  const [headline, ...more] = escapeText(message).split('\n');
+  return [
+    theme.error(headline),
+    ...more,
+    ...(source ? excerpt(source, width, theme) : []),
+    ...trace.map((line) => (/^\s+at /.test(line) ? styleLines(escapeText(line), theme.dim) : escapeText(line))),
+    ...(remedy ? [styleLines(escapeText(remedy), theme.accent)] : []),
+  ].join('\n');
+}
