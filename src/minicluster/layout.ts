@@ -1,0 +1,29 @@
+/** Where the minicluster keeps its jars and its files. */
+import { join, resolve } from 'node:path';
+import { cacheDir } from '../config/layout.ts';
+
+export const HADOOP_VERSION = '3.4.2';
+
+export interface Layout {
+  readonly root: string;
+  /** Hadoop's jars, which outlive any one cluster. */
+  readonly jars: string;
+  readonly conf: string;
+  /** HDFS's own files, kept from one start to the next. */
+  readonly hdfs: string;
+  /** The NodeManagers' working folders and the containers' logs, emptied at each start. */
+  readonly nodes: string;
+  readonly logs: string;
+}
+
+export function miniclusterLayout(env = process.env): Layout {
+  const root = resolve(env.TSHELL_MINICLUSTER_DIR || join(cacheDir(env), 'minicluster'));
+  return {
+    root,
+    jars: resolve(cacheDir(env), `hadoop-${HADOOP_VERSION}`),
+    conf: join(root, 'conf'),
+    hdfs: join(root, 'hdfs'),
+    nodes: join(root, 'nodes'),
+    logs: join(root, 'logs'),
+  };
+}
