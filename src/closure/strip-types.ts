@@ -1,0 +1,49 @@
+/**
+ * TypeScript to JavaScript with every token left at its line and column, so that stack frames need no source map.
+ * Sucrase keeps lines but closes the gaps that types leave; its source map says where to open them again.
+ */
+import { SourceMap, type SourceMapPayload } from 'node:module';
+import { type Options, transform } from 'sucrase';
+
+function realign(map: SourceMap, line: number, stripped: string, original: string): string {
+  const pieces: { text: string; column: number }[] = [];
+  let originalEnd = original.length;
+  for (let end = stripped.length; end > 0; ) {
+    const entry = map.findEntry(line, end - 1);
+    if (!('generatedLine' in entry) || entry.generatedLine !== line) return stripped;
+    const text = stripped.slice(entry.generatedColumn, end);
+    // A token that follows a type is mapped to the start of that type, so look for it from the far end.
+    const offset = text.trim() ? original.slice(entry.originalColumn, originalEnd).lastIndexOf(text.trimEnd()) : -1;
+    pieces.push({ text, column: offset < 0 ? 0 : entry.originalColumn + offset });
+    end = entry.generatedColumn;
+    originalEnd = entry.originalColumn;
+  }
+  return pieces.reduceRight((result, { text, column }) => result.padEnd(column) + text, '');
+}
+
+/**
+ * `import` and `export` stay as they are; with `dropUnusedImports`, an import that is used only as a type goes, as under
+ * tsc. Throws a SyntaxError whose `loc` has a line and a column, both from 1.
+ */
+export function stripTypes(code: string, { dropUnusedImports = false } = {}): string {
+  if (!code.trim()) return code;
+  const options: Options = {
+    transforms: ['typescript'],
+    disableESTransforms: true,
+    keepUnusedImports: !dropUnusedImports,
+  };
+  // The first pass has no file name, which would go into its messages. Plain JavaScript needs no second.
+  const result = transform(code, options);
+  if (result.code === code) return code;
+  const { sourceMap } = transform(code, {
+    ...options,
+    filePath: 'a.ts',
+    sourceMapOptions: { compiledFilename: 'a.js' },
+  });
+  const map = new SourceMap(sourceMap as SourceMapPayload);
+  const originals = code.split('\n');
+  return result.code
+    .split('\n')
+    .map((text, line) => (text === originals[line] ? text : realign(map, line, text, originals[line] ?? '')))
+    .join('\n');
+}

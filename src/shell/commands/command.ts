@@ -1,0 +1,49 @@
+/** What a `:command` is. Commands run in the cells thread, so they may block on the driver as cells do. */
+import type { Display } from '../../display/display.ts';
+import { TshellError } from '../../errors/error.ts';
+import type { UserThread } from '../../plan/hosts.ts';
+import type { Context } from '../../rdd/context.ts';
+
+export interface CommandContext {
+  readonly sc: Context;
+  /** The environment, and the link to the driver. */
+  readonly thread: UserThread;
+  /** Aborts on Ctrl-C. Blocking calls on the link are cancelled without it. */
+  readonly signal: AbortSignal;
+  show(display: Display): void;
+  /** Shows prose, in which escape codes are made harmless. */
+  say(text: string): void;
+  /** The value of TypeScript code, run among the user's variables. Boxed, because it may be a promise. */
+  evaluate(code: string): Promise<{ value: unknown }>;
+  /** The user's variables by name. */
+  variables(): Map<string, unknown>;
+}
+
+export interface Command<C = CommandContext> {
+  /** Without the colon. */
+  readonly name: string;
+  /** What follows the name, such as `PATH [--first, --last]`. A command that has none takes no argument. */
+  readonly usage?: string;
+  /** One short line for the list that `:help` prints. */
+  readonly summary: string;
+  /** More lines, and an example, for `:help :name`. */
+  readonly details?: string;
+  /** What Tab offers after the name: local and HDFS paths, code, setting names, or these words. */
+  readonly completes?: 'path' | 'code' | 'setting' | readonly string[];
+  /**
+   * `argument` is the rest of the cell, trimmed. What this returns or resolves to, unless `undefined`, is shown as a
+   * cell's value is (an array of rows as a table) and becomes `_`. Throw to fail the cell.
+   */
+  run(argument: string, shell: C): unknown;
+}
+
+export function usageError({ name, usage }: Pick<Command, 'name' | 'usage'>, problem: string): TshellError {
+  return new TshellError('BAD_COMMAND', problem, { remedy: `Usage: :${name} ${usage ?? ''}`.trimEnd() });
+}
+
+/** Splits an argument at white space. Single or double quotes around a word keep its spaces. */
+export function wordsOf(argument: string): string[] {
+  return [...argument.matchAll(/"([^"]*)"(?!\S)|'([^']*)'(?!\S)|\S+/g)].map(
+    (match) => match[1] ?? match[2] ?? match[0],
+  );
+}
