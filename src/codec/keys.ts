@@ -1,0 +1,174 @@
+/**
+ * Equality, hash and order of keys, all by value. The three agree: two keys are equal exactly when they compare as 0,
+ * and equal keys hash alike, in every process. As in a Map, NaN equals NaN and -0 equals 0.
+ *
+ * Keys of different kinds are never equal, and sort in the order of `Rank`. Any other object is compared as the name
+ * of its class and its content (`contentOf`), so the order of its properties does not matter.
+ */
+import { types } from 'node:util';
+import { TshellError } from '../errors/error.ts';
+
+const Rank = { undefined: 0, null: 1, boolean: 2, number: 3, string: 4, array: 5, object: 6 } as const;
+
+/** Deeper than any real key, and shallower than the stack. */
+const MAX_DEPTH = 500;
+
+function badKey(what: string): TshellError {
+  return new TshellError('BAD_KEY', `${what} cannot be a key, because keys are compared by value.`, {
+    remedy: 'Use a string, a number, or an array or object of those.',
+  });
+}
+
+function deeper(depth: number): number {
+  if (depth > MAX_DEPTH) throw badKey('An object that contains itself');
+  return depth + 1;
+}
+
+function rankOf(key: unknown): number {
+  switch (typeof key) {
+    case 'number':
+    case 'bigint':
+      return Rank.number;
+    case 'string':
+      return Rank.string;
+    case 'boolean':
+      return Rank.boolean;
+    case 'undefined':
+      return Rank.undefined;
+    case 'object':
+      return key === null ? Rank.null : Array.isArray(key) ? Rank.array : Rank.object;
+    default:
+      throw badKey(`A ${typeof key}`);
+  }
+}
+
+/** By name, because each thread has its own copy of a class. A Buffer is a Uint8Array like any other. */
+function classNameOf(key: object): string {
+  const prototype = Object.getPrototypeOf(key);
+  if (prototype === Object.prototype || prototype === null) return 'Object';
+  return prototype === Buffer.prototype ? 'Uint8Array' : String(prototype.constructor?.name);
+}
+
+/** What tells an object from others of its class, in an order that depends on nothing else. */
+function contentOf(key: object, depth: number): ArrayLike<unknown> {
+  const prototype = Object.getPrototypeOf(key);
+  if (prototype !== Object.prototype) {
+    const sorted = (items: Iterable<unknown>) => [...items].sort((a, b) => compare(a, b, depth));
+    if (key instanceof Date) return [key.getTime()];
+    if (types.isTypedArray(key)) return key;
+    if (key instanceof Map || key instanceof Set) return sorted(key);
+    if (key instanceof RegExp || key instanceof URL || key instanceof URLSearchParams) return [String(key)];
+    if (key instanceof DataView) return new Uint8Array(key.buffer, key.byteOffset, key.byteLength);
+    if (types.isAnyArrayBuffer(key)) return new Uint8Array(key);
+    if (types.isBoxedPrimitive(key)) return [key.valueOf()];
+    if (key instanceof Promise || key instanceof WeakMap || key instanceof WeakSet) {
+      throw badKey(`A ${classNameOf(key)}`);
+    }
+  }
+  const content: unknown[] = key instanceof Error ? [key.message] : [];
+  for (const name of Object.keys(key).sort()) content.push(name, (key as Record<string, unknown>)[name]);
+  return content;
+}
+
+/** NaN comes last. A bigint sorts among the numbers, just after the number of the same value. */
+function compareNumbers(a: number | bigint, b: number | bigint): number {
+  if (a < b) return -1;
+  if (a > b) return 1;
+  return (
+    Number(Number.isNaN(a)) - Number(Number.isNaN(b)) || Number(typeof a === 'bigint') - Number(typeof b === 'bigint')
+  );
+}
+
+function compareLists(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: number): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    const order = compare(a[i], b[i], depth);
+    if (order !== 0) return order;
+  }
+  return Math.sign(a.length - b.length);
+}
+
+function compare(a: unknown, b: unknown, depth: number): number {
+  if (a === b) return 0;
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : 1;
+  if (typeof a === 'number' && typeof b === 'number') return a < b ? -1 : a > b ? 1 : compareNumbers(a, b);
+  const rank = rankOf(a);
+  const order = Math.sign(rank - rankOf(b));
+  if (order !== 0) return order;
+  if (rank === Rank.number) return compareNumbers(a as bigint, b as bigint);
+  if (rank === Rank.boolean) return a ? 1 : -1;
+  const next = deeper(depth);
+  if (rank === Rank.array) return compareLists(a as unknown[], b as unknown[], next);
+  return (
+    compare(classNameOf(a as object), classNameOf(b as object), next) ||
+    compareLists(contentOf(a as object, next), contentOf(b as object, next), next)
+  );
+}
+
+/** A total order: -1, 0 or 1. */
+export function compareKeys(a: unknown, b: unknown): number {
+  return compare(a, b, 0);
+}
+
+export function keysEqual(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'object' || typeof b !== 'object') return Number.isNaN(a) && Number.isNaN(b);
+  return compare(a, b, 0) === 0;
+}
+
+/** MurmurHash3's finaliser: every bit of the input reaches every bit of the result. */
+function mix(input: number): number {
+  let hash = Math.imul(input ^ (input >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}
+
+function combine(hash: number, next: number): number {
+  return Math.imul(((hash << 5) | (hash >>> 27)) ^ next, 0x9e3779b1);
+}
+
+const float = new Float64Array(1);
+const floatWords = new Int32Array(float.buffer);
+
+function hashNumber(key: number): number {
+  if ((key | 0) === key) return mix(key | 0);
+  // NaN has many bit patterns.
+  if (Number.isNaN(key)) return 0x7ff80000;
+  float[0] = key;
+  return mix(floatWords[0] ^ mix(floatWords[1]));
+}
+
+function hashString(key: string): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let i = 0; i < key.length; i++) hash = Math.imul(hash ^ key.charCodeAt(i), 0x01000193);
+  return mix(hash);
+}
+
+function hashList(items: ArrayLike<unknown>, depth: number): number {
+  let result = items.length + 1;
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    result = combine(
+      result,
+      typeof item === 'number'
+        ? hashNumber(item)
+        : typeof item === 'string'
+          ? hashString(item)
+          : hashOther(item, depth),
+    );
+  }
+  return mix(result);
+}
+
+function hashOther(key: unknown, depth: number): number {
+  if (Array.isArray(key)) return hashList(key, deeper(depth));
+  if (rankOf(key) !== Rank.object) return ~hashString(String(key));
+  const next = deeper(depth);
+  return ~hashList(contentOf(key as object, next), next);
+}
+
+/** An int32 whose bits are all well mixed. */
+export function hashKey(key: unknown): number {
+  if (typeof key === 'string') return hashString(key);
+  return typeof key === 'number' ? hashNumber(key) : hashOther(key, 0);
+}
