@@ -1,0 +1,96 @@
+/** Calls to whichever of a file system's NameNodes is active. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
+import { ask, textOf } from './http.ts';
+import { isPassing, type Refusal, refusalError, refusalOf } from './refusal.ts';
+
+export interface Patience {
+  /** How long a daemon may stay silent. */
+  readonly timeoutMs: number;
+  /** How long to keep trying through a failover, or for a DataNode that works. */
+  readonly retryMs: number;
+}
+
+export interface Call {
+  readonly method: 'GET' | 'PUT' | 'DELETE';
+  readonly op: string;
+  readonly path: string;
+  /** Completes "Cannot …". */
+  readonly doing: string;
+  readonly query?: Readonly<Record<string, string | number | boolean | undefined>>;
+  readonly signal?: AbortSignal;
+  /** Called when the request may have been carried out although no answer came. */
+  readonly onDoubt?: () => void;
+}
+
+export const reasonOf = (error: unknown): string => messageOf(error) || (codeOf(error) ?? 'no reason given');
+
+/** Sleeps longer after each round. An abort is thrown as its own reason. */
+export async function backOff(round: number, signal?: AbortSignal): Promise<void> {
+  const ms = Math.min(100 * 2 ** round, 3000) * (0.5 + Math.random());
+  await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
+}
+
+export class NameNodes {
+  private active = 0;
+  private hasAnswered = false;
+
+  constructor(
+    private readonly urls: readonly string[],
+    private readonly user: string,
+    readonly patience: Patience,
+  ) {}
+
+  /** The answer's JSON. A redirect to a DataNode is given as `{ Location }`. */
+  async call<T>(call: Call): Promise<T> {
+    const deadline = Date.now() + this.patience.retryMs;
+    const reasons = new Map<string, string>();
+    for (let round = 0; ; round++) {
+      const first = this.active;
+      for (let step = 0; step < this.urls.length; step++) {
+        const index = (first + step) % this.urls.length;
+        const outcome = await this.attempt(this.urls[index], call).catch((error: unknown) => {
+          call.signal?.throwIfAborted();
+          if (codeOf(error) !== 'ECONNREFUSED') call.onDoubt?.();
+          return { status: 0, exception: '', message: reasonOf(error) };
+        });
+        this.hasAnswered ||= outcome.status > 0;
+        if ('message' in outcome && (outcome.status === 0 || isPassing(outcome))) {
+          reasons.set(this.urls[index], outcome.message);
+          continue;
+        }
+        this.active = index;
+        if ('body' in outcome) return outcome.body as T;
+        throw refusalError(outcome, call.doing);
+      }
+      // An address that has never answered is more likely wrong than restarting.
+      if (round > 0 && (!this.hasAnswered || Date.now() > deadline)) throw unreachable(call, reasons);
+      await backOff(round, call.signal);
+    }
+  }
+
+  private async attempt(url: string, call: Call): Promise<{ status: number; body: unknown } | Refusal> {
+    const { timeoutMs } = this.patience;
+    const path = call.path.split('/').map(encodeURIComponent).join('/');
+    const query = Object.entries({ op: call.op, 'user.name': this.user, ...call.query })
+      .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${encodeURIComponent(value)}`))
+      .join('&');
+    const response = await ask(call.method, `${url}/webhdfs/v1${path}?${query}`, { timeoutMs, signal: call.signal });
+    const { statusCode: status = 0, headers } = response;
+    if (status >= 300 && status !== 307) return refusalOf(response, timeoutMs);
+    const text = await textOf(response, timeoutMs);
+    if (status === 307) return { status, body: { Location: headers.location } };
+    if (text === '' || text.startsWith('{')) return { status, body: JSON.parse(text || '{}') };
+    return { status, exception: '', message: `with ${headers['content-type'] ?? 'a page'}` };
+  }
+}
+
+function unreachable({ doing }: Call, reasons: Map<string, string>): TshellError {
+  const lines = [...reasons].map(([url, reason]) => `\n  ${url}: ${reason}`).join('');
+  return new TshellError('HDFS_UNREACHABLE', `Cannot ${doing}: no active NameNode answers.${lines}`, {
+    fault: 'cluster',
+    remedy:
+      "tshell uses the NameNode's web port (dfs.namenode.http-address). Check that HDFS is up and that this " +
+      'machine can reach that port, or name it yourself: webhdfs://HOST:PORT/path.',
+  });
+}
