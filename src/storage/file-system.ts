@@ -3,9 +3,11 @@
 /** A place, fully resolved. `path` is absolute and literal: nothing in it is percent-encoded or a pattern. */
 export interface Location {
   readonly scheme: string;
-  /** `host:port`, a nameservice, or empty. */
+  /** `host:port`, a nameservice, or empty. For FTP it may start with `user:password@`. */
   readonly authority: string;
   readonly path: string;
+  /** For `http(s):`, the address to ask for, with its query and its own encoding. */
+  readonly url?: string;
 }
 
 export interface FileStatus {
@@ -25,9 +27,21 @@ export interface Block {
   readonly hosts: readonly string[];
 }
 
+export interface Usage {
+  readonly bytes: number;
+  readonly files: number;
+}
+
 export interface Cancellable {
   readonly signal?: AbortSignal;
 }
+
+export interface ReadOptions extends Cancellable {
+  readonly start?: number;
+  readonly end?: number;
+}
+
+export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** Failures are TshellErrors that name the location. A read that ends short is one. */
 export interface FileSystem {
@@ -38,16 +52,14 @@ export interface FileSystem {
   /** Empty where the file system has no blocks. */
   blocks(file: FileStatus, options?: Cancellable): Promise<Block[]>;
   /** `end` is exclusive and may lie past the end of the file. Leaving the loop early releases the connection. */
-  read(location: Location, options?: Cancellable & { start?: number; end?: number }): AsyncIterable<Uint8Array>;
+  read(location: Location, options?: ReadOptions): AsyncIterable<Uint8Array>;
   /** Creates parents, and replaces a file that is there. */
-  write(
-    location: Location,
-    data: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-    options?: Cancellable,
-  ): Promise<void>;
+  write(location: Location, data: Bytes, options?: Cancellable): Promise<void>;
   mkdirs(location: Location): Promise<void>;
   /** Atomic. Fails if `to` exists; never moves into it. */
   rename(from: Location, to: Location): Promise<void>;
   /** False if nothing was there. */
   remove(location: Location, options?: { recursive?: boolean }): Promise<boolean>;
+  /** Totals for everything under a location, where the server can tell them without a walk. */
+  usage?(location: Location, options?: Cancellable): Promise<Usage>;
 }
