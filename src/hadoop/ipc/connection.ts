@@ -1,0 +1,181 @@
+/**
+ * One Hadoop IPC connection. After a seven-byte preamble, both sides send frames: a 32-bit length, then
+ * length-delimited protobuf messages, of which the first is a header that carries the call's id.
+ */
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+import type { Reader } from 'protobufjs/minimal.js';
+import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
+import { type Decoded, type Encodable, encodeDelimited, readerOf } from '../proto/codec.ts';
+import { IpcConnectionContext, RequestHeader, RpcRequestHeader, RpcResponseHeader, RpcSasl } from '../proto/ipc.ts';
+import type { Token } from '../security/credentials.ts';
+import { answerChallenge } from '../security/digest-md5.ts';
+import { connectionError, RemoteError } from './remote-error.ts';
+
+export interface Endpoint {
+  readonly host: string;
+  readonly port: number;
+}
+
+export type Login = { readonly user: string } | { readonly token: Token };
+
+const IPC_VERSION = 9;
+const AUTH_SIMPLE = 0;
+const AUTH_SASL = 0xdf;
+const CONTEXT_CALL_ID = -3;
+const SASL_CALL_ID = -33;
+/** Java's `ipc.maximum.response.length`. Text from a web server, read as a length, is far above it. */
+const MAX_RESPONSE_BYTES = 128 * 2 ** 20;
+const CONNECT_TIMEOUT_MS = 20_000;
+const CALL_TIMEOUT_MS = 60_000;
+
+const SOCKET_ERRORS: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'nothing listens there',
+  ENOTFOUND: 'the host name does not resolve',
+  EAI_AGAIN: 'the host name does not resolve',
+};
+
+export class Connection {
+  private readonly socket: Socket;
+  private readonly peer: string;
+  private readonly clientId = randomBytes(16);
+  private readonly pending = new Map<number, { resolve(body: Reader): void; reject(error: Error): void }>();
+  private chunks: Buffer[] = [];
+  private buffered = 0;
+  private nextCallId = 0;
+  private failure: Error | undefined;
+
+  /** Starts to connect. `daemon` names the server in errors. */
+  constructor(
+    daemon: string,
+    { host, port }: Endpoint,
+    private readonly protocol: string,
+  ) {
+    this.peer = `${daemon} at ${host}:${port}`;
+    this.socket = connect({ host, port, noDelay: true })
+      .on('data', (chunk: Buffer) => this.receive(chunk))
+      .on('error', (error) => this.lose(SOCKET_ERRORS[codeOf(error) ?? ''] ?? error.message, error))
+      .on('close', () => this.lose('the connection was closed'));
+  }
+
+  get isOpen(): boolean {
+    return !this.failure;
+  }
+
+  async logIn(login: Login): Promise<void> {
+    const timer = setTimeout(() => this.lose(`no answer in ${CONNECT_TIMEOUT_MS / 1000} s`), CONNECT_TIMEOUT_MS);
+    try {
+      await Promise.race([once(this.socket, 'connect'), once(this.socket, 'close')]).catch(() => {});
+      if (this.failure) throw this.failure;
+      const auth = 'token' in login ? AUTH_SASL : AUTH_SIMPLE;
+      this.socket.write(Buffer.concat([Buffer.from('hrpc'), Buffer.of(IPC_VERSION, 0, auth)]));
+      if ('token' in login) await this.proveToken(login.token);
+      // A token names its own user.
+      const userInfo = 'user' in login ? { effectiveUser: login.user } : undefined;
+      this.send(CONTEXT_CALL_ID, [encodeDelimited(IpcConnectionContext, { userInfo, protocol: this.protocol })]);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** Takes the request with its length in front, and gives a reader that stands before the response. */
+  call(methodName: string, request: Uint8Array): Promise<Reader> {
+    const header = { methodName, declaringClassProtocolName: this.protocol, clientProtocolVersion: 1 };
+    const callId = this.nextCallId;
+    this.nextCallId = (callId + 1) & 0x7fffffff;
+    return this.exchange(callId, [encodeDelimited(RequestHeader, header), request]);
+  }
+
+  close(reason: Error = connectionError(`The connection to the ${this.peer} was closed.`)): void {
+    this.failure ??= reason;
+    this.socket.destroy();
+    for (const call of this.pending.values()) call.reject(this.failure);
+    this.pending.clear();
+  }
+
+  private async proveToken(token: Token): Promise<void> {
+    const { auths } = await this.sasl({ state: 'NEGOTIATE' });
+    const offer = auths.find(({ method, mechanism }) => method === 'TOKEN' && mechanism === 'DIGEST-MD5');
+    if (!offer) {
+      const offered = auths.map(({ method, mechanism }) => `${method} ${mechanism}`.trim()).join(', ') || 'none';
+      const message = `The ${this.peer} does not take DIGEST-MD5 tokens, the only kind tshell has. It offers: ${offered}.`;
+      throw new TshellError('UNSUPPORTED_SECURITY', message, { fault: 'cluster' });
+    }
+    const { response, expectedProof } = answerChallenge(Buffer.from(offer.challenge).toString(), {
+      username: Buffer.from(token.identifier).toString('base64'),
+      password: Buffer.from(token.password).toString('base64'),
+      uri: `${offer.protocol}/${offer.serverId}`,
+    });
+    // The server looks for an entry equal to the one it offered, less the challenge.
+    const choice = { ...offer, challenge: undefined };
+    const reply = await this.sasl({ state: 'INITIATE', token: Buffer.from(response), auths: [choice] });
+    if (reply.state !== 'SUCCESS' || Buffer.from(reply.token).toString() !== expectedProof) {
+      throw new TshellError('HADOOP_IMPOSTOR', `The ${this.peer} did not prove that it knows the token.`, {
+        fault: 'cluster',
+      });
+    }
+  }
+
+  private async sasl(step: Encodable<typeof RpcSasl>): Promise<Decoded<typeof RpcSasl>> {
+    return RpcSasl.read(await this.exchange(SASL_CALL_ID, [encodeDelimited(RpcSasl, step)]));
+  }
+
+  private exchange(callId: number, body: Uint8Array[]): Promise<Reader> {
+    if (this.failure) return Promise.reject(this.failure);
+    const timer = setTimeout(() => this.lose(`no answer in ${CALL_TIMEOUT_MS / 1000} s`), CALL_TIMEOUT_MS);
+    return new Promise<Reader>((resolve, reject) => {
+      this.pending.set(callId, { resolve, reject });
+      this.send(callId, body);
+    }).finally(() => clearTimeout(timer));
+  }
+
+  private send(callId: number, body: Uint8Array[]): void {
+    const header = encodeDelimited(RpcRequestHeader, {
+      rpcKind: 'RPC_PROTOCOL_BUFFER',
+      rpcOp: 'RPC_FINAL_PACKET',
+      callId,
+      clientId: callId === SASL_CALL_ID ? new Uint8Array() : this.clientId,
+      retryCount: callId < 0 ? -1 : 0,
+    });
+    const frame = Buffer.concat([Buffer.alloc(4), header, ...body]);
+    frame.writeUInt32BE(frame.length - 4);
+    this.socket.write(frame);
+  }
+
+  private receive(chunk: Buffer): void {
+    this.chunks.push(chunk);
+    this.buffered += chunk.length;
+    try {
+      while (this.buffered >= 4) {
+        const length = Buffer.concat(this.chunks, 4).readUInt32BE();
+        if (length > MAX_RESPONSE_BYTES) throw new Error(`it announced ${length} bytes`);
+        if (this.buffered < 4 + length) return;
+        const data = Buffer.concat(this.chunks);
+        this.chunks = [data.subarray(4 + length)];
+        this.buffered -= 4 + length;
+        this.dispatch(readerOf(data.subarray(4, 4 + length)));
+      }
+    } catch (cause) {
+      const message = `The ${this.peer} does not speak Hadoop IPC: ${messageOf(cause)}.`;
+      const remedy = "Check that the address is the daemon's RPC port, not its web port.";
+      this.close(new TshellError('NOT_HADOOP_IPC', message, { fault: 'cluster', remedy, cause }));
+    }
+  }
+
+  private dispatch(frame: Reader): void {
+    const { callId, status, exceptionClassName, errorMsg } = RpcResponseHeader.read(frame);
+    const error = status === 'SUCCESS' ? undefined : new RemoteError(`The ${this.peer}`, exceptionClassName, errorMsg);
+    // A fatal answer ends the connection, and may carry the id of no call.
+    if (status === 'FATAL') this.close(error);
+    // Responses declare the id unsigned, though the reserved ones are negative.
+    const call = this.pending.get(callId | 0);
+    this.pending.delete(callId | 0);
+    if (error) call?.reject(error);
+    else call?.resolve(frame);
+  }
+
+  private lose(why: string, cause?: unknown): void {
+    this.close(connectionError(`Cannot reach the ${this.peer}: ${why}.`, cause));
+  }
+}
