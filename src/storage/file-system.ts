@@ -27,11 +27,6 @@ export interface Block {
   readonly hosts: readonly string[];
 }
 
-export interface Usage {
-  readonly bytes: number;
-  readonly files: number;
-}
-
 export interface Cancellable {
   readonly signal?: AbortSignal;
 }
@@ -60,6 +55,6 @@ export interface FileSystem {
   rename(from: Location, to: Location): Promise<void>;
   /** False if nothing was there. */
   remove(location: Location, options?: { recursive?: boolean }): Promise<boolean>;
-  /** Totals for everything under a location, where the server can tell them without a walk. */
-  usage?(location: Location, options?: Cancellable): Promise<Usage>;
+  /** The bytes of everything under a location, where the server can tell them without a walk. */
+  usage?(location: Location, options?: Cancellable): Promise<number>;
 }

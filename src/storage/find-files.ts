@@ -43,7 +43,7 @@ async function neighbourHint(storage: Storage, location: Location): Promise<stri
   return undefined;
 }
 
-async function noMatch(storage: Storage, text: string, location: Location): Promise<TshellError> {
+export async function noMatch(storage: Storage, text: string, location: Location): Promise<TshellError> {
   const isOnWeb = location.url !== undefined;
   const mayBeLocal = !schemeOf(text) && location.scheme !== 'file';
   // A hint is a courtesy, and failing to get one must not hide the error.

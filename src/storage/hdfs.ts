@@ -31,9 +31,6 @@ export function hdfsFileSystem(client: WebHdfs): FileSystem {
     mkdirs: ({ path }) => client.mkdirs(path),
     rename: (from, to) => client.rename(from.path, to.path),
     remove: ({ path }, options) => client.remove(path, options),
-    async usage({ path }, options) {
-      const { length, fileCount } = await client.summary(path, options);
-      return { bytes: length, files: fileCount };
-    },
+    usage: ({ path }, options) => client.usage(path, options),
   };
 }

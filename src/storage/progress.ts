@@ -27,6 +27,13 @@ export class Progress {
     this.report(false);
   }
 
+  async *counting(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    for await (const chunk of chunks) {
+      this.add(chunk.length);
+      yield chunk;
+    }
+  }
+
   end(): void {
     if (this.isShown) this.report(true);
     this.dueAt = Number.POSITIVE_INFINITY;

@@ -7,6 +7,8 @@ import type { Handlers } from '../net/rpc.ts';
 import type { DriverHost } from '../plan/hosts.ts';
 import { driverDiskService, identify } from './driver-disk.ts';
 import type { FileStatus, Location } from './file-system.ts';
+import { fsService } from './fs-api.ts';
+import { fsHandlers } from './fs-handlers.ts';
 import { localFileSystem as disk } from './local.ts';
 import { localFile } from './location.ts';
 import { type Storage, storageOf } from './storage.ts';
@@ -40,6 +42,11 @@ function diskHandlers(storage: Storage): Handlers<DriverDisk> {
 }
 
 export function serveStorage(host: DriverHost): void {
-  const handlers = diskHandlers(storageOf(host));
+  const storage = storageOf(host);
+  const handlers = diskHandlers(storage);
+  host.client.serve(
+    fsService,
+    fsHandlers(storage, (event) => host.emit(event)),
+  );
   host.onExecutor(({ rpc }) => rpc.serve(driverDiskService, handlers));
 }

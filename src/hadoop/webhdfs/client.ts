@@ -132,10 +132,10 @@ export class WebHdfs {
     await this.nameNodes.call({ ...this.about('set the times of', 'PUT', 'SETTIMES', path, options.signal), query });
   }
 
-  /** Totals for everything under a path, in one call. */
-  async summary(path: string, { signal }: Options = {}): Promise<{ length: number; fileCount: number }> {
+  /** The bytes of all files under a path, in one call. */
+  async usage(path: string, { signal }: Options = {}): Promise<number> {
     const call = this.about('measure', 'GET', 'GETCONTENTSUMMARY', path, signal);
-    return (await this.nameNodes.call<{ ContentSummary: { length: number; fileCount: number } }>(call)).ContentSummary;
+    return (await this.nameNodes.call<{ ContentSummary: { length: number } }>(call)).ContentSummary.length;
   }
 
   private masked(mode: number): string {
