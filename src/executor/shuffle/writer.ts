@@ -1,0 +1,105 @@
+/**
+ * The map side of a shuffle: one file that holds each partition's segment, end to end. The same rows in the same order
+ * give the same bytes, unless the heap ran so low that it forced a spill. Values of one key keep their order.
+ *
+ * With `combine`, values are folded by key first. A full table is simply written out and started again, since the
+ * reader has to merge a key's combiners anyway.
+ */
+import { crc32 } from 'node:zlib';
+import { hashPartition } from '../../codec/partition.ts';
+import { type Combine, Combiners } from '../spill/combiners.ts';
+import { Scatter } from '../spill/scatter.ts';
+import type { Workspace } from '../spill/workspace.ts';
+import { copyOf, ReuseGuard } from './reuse-guard.ts';
+
+export interface ShuffleWriterOptions {
+  /** Its folder must exist. Until `finish` has returned, disposing of the workspace removes it. */
+  readonly file: string;
+  readonly partitions: number;
+  /** Must give a whole number below `partitions`. Defaults to `hashPartition`. */
+  readonly partitionOf?: (key: unknown) => number;
+  readonly combine?: Combine;
+  readonly workspace: Workspace;
+}
+
+/** For each partition, the length and the CRC-32 of its segment. */
+export interface ShuffleIndex {
+  readonly sizes: number[];
+  readonly checksums: number[];
+}
+
+/** Output up to this size is written only once. */
+const HOLD_BYTES = 32 * 2 ** 20;
+
+export class ShuffleWriter {
+  private readonly options: ShuffleWriterOptions;
+  private readonly partitions: number;
+  private readonly partitionOf: ((key: unknown) => number) | undefined;
+  private readonly scatter: Scatter;
+  private readonly guard = new ReuseGuard((key, value) => this.accept(key, value));
+  private combiners: Combiners | undefined;
+
+  constructor(options: ShuffleWriterOptions) {
+    this.options = options;
+    this.partitions = options.partitions;
+    this.partitionOf = options.partitionOf;
+    this.scatter = new Scatter(options.partitions, options.workspace, HOLD_BYTES);
+    this.combiners = this.newCombiners();
+  }
+
+  add(key: unknown, value: unknown): void {
+    if (this.guard.passes(key, value)) this.accept(key, value);
+    else this.guard.take(key, value);
+  }
+
+  finish(): ShuffleIndex {
+    const { workspace } = this.options;
+    const { buckets } = this.scatter;
+    this.guard.flush();
+    this.writeCombiners();
+    this.scatter.flush();
+    const file = workspace.newFile(this.options.file);
+    const index: ShuffleIndex = { sizes: [], checksums: [] };
+    for (let partition = 0; partition < this.partitions; partition++) {
+      const start = file.size;
+      let checksum = 0;
+      for (const chunk of buckets.has(partition) ? buckets.read(partition) : []) {
+        checksum = crc32(chunk, checksum);
+        file.append(chunk);
+      }
+      index.sizes.push(file.size - start);
+      index.checksums.push(checksum);
+    }
+    workspace.keep(file);
+    buckets.dispose();
+    return index;
+  }
+
+  private accept(key: unknown, value: unknown): void {
+    if (this.combiners === undefined) this.write(key, value);
+    else if (this.combiners.add(key, value)) this.writeCombiners();
+  }
+
+  private write(key: unknown, value: unknown): void {
+    const { partitionOf } = this;
+    this.scatter.add(partitionOf === undefined ? hashPartition(key, this.partitions) : partitionOf(key), key, value);
+  }
+
+  private writeCombiners(): void {
+    for (const { keys, values } of this.combiners?.drain() ?? []) {
+      for (let i = 0; i < keys.length; i++) this.write(keys[i], values[i]);
+    }
+    this.combiners = this.newCombiners();
+  }
+
+  private newCombiners(): Combiners | undefined {
+    const { combine, workspace } = this.options;
+    if (combine === undefined) return undefined;
+    // `reduceByKey` merges into a key's first value, which must then be that key's alone.
+    const create = (value: unknown): unknown => {
+      const combiner = combine.create(value);
+      return this.guard.sharesValues && combiner === value ? copyOf(value) : combiner;
+    };
+    return new Combiners({ create, merge: combine.merge }, workspace.lease(), workspace.budgetBytes);
+  }
+}

@@ -1,0 +1,117 @@
+/**
+ * One combiner for each key, in memory, and an estimate of what they weigh.
+ *
+ * A user's `merge` may grow a combiner without our seeing it, so the table is weighed anew whenever enough has flowed
+ * in: an even sample stands for the many, and the combiners of the latest rows are weighed too, which finds the few
+ * that a skewed input makes large. Those are then watched one by one.
+ */
+import { Column } from './column.ts';
+import { detached, KeyTable } from './key-table.ts';
+import { BATCH_ROWS, type PairBatch } from './pairs.ts';
+import { estimateSize, Meter, spread } from './size.ts';
+import type { Lease } from './workspace.ts';
+
+export interface Combine {
+  /** Makes a combiner from a key's first value. */
+  create(value: unknown): unknown;
+  /** May change `combiner` and return it. */
+  merge(combiner: unknown, value: unknown): unknown;
+}
+
+const SAMPLES = 32;
+const RECENT = 16;
+const WATCHED = 8;
+const FIRST_STEP_BYTES = 64;
+
+export class Combiners {
+  /** The heaviest combiner at the last weighing. */
+  heaviest = { id: 0, bytes: 0 };
+  private readonly create: Combine['create'];
+  private readonly merge: Combine['merge'];
+  private readonly lease: Lease;
+  private readonly budgetBytes: number;
+  private readonly table = new KeyTable();
+  private readonly values = new Column();
+  private readonly meter = new Meter();
+  private readonly recent = new Int32Array(RECENT);
+  private merges = 0;
+  private watched: number[] = [];
+  private bytes = 0;
+  private weighings = 0;
+  /** What has been added since the last weighing, and how much of that calls for the next. */
+  private inflowBytes = 0;
+  private stepBytes = FIRST_STEP_BYTES;
+
+  constructor({ create, merge }: Combine, lease: Lease, budgetBytes: number) {
+    this.create = create;
+    this.merge = merge;
+    this.lease = lease;
+    this.budgetBytes = budgetBytes;
+  }
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  keyOf(id: number): unknown {
+    return this.table.keys.get(id);
+  }
+
+  /** Returns true when the table should be emptied. */
+  add(key: unknown, value: unknown): boolean {
+    const { values, create, merge } = this;
+    const id = this.table.intern(key);
+    if (id < values.length) {
+      this.inflowBytes += this.meter.weigh(value);
+      this.recent[this.merges++ & (RECENT - 1)] = id;
+      values.set(id, merge(values.get(id), value));
+    } else {
+      const combiner = create(value);
+      this.inflowBytes += this.meter.weigh(combiner) + (typeof key === 'string' ? key.length : 0);
+      values.push(typeof combiner === 'string' ? detached(combiner) : combiner);
+    }
+    return this.inflowBytes >= this.stepBytes && this.isFull();
+  }
+
+  /** Gives out the keys with their combiners, and then returns the memory to the budget. */
+  *drain(): Generator<PairBatch> {
+    try {
+      for (let start = 0; start < this.size; start += BATCH_ROWS) {
+        const end = Math.min(start + BATCH_ROWS, this.size);
+        yield { keys: this.table.keys.slice(start, end), values: this.values.slice(start, end) };
+      }
+    } finally {
+      this.lease.release();
+    }
+  }
+
+  /** One large combiner fills the table too: it is stored as a single row, which its reader must hold whole. */
+  private isFull(): boolean {
+    const bytes = this.table.bytes + (this.values.numeric ? 16 * this.size : this.weighCombiners());
+    const growth = Math.max(1, (bytes - this.bytes) / this.inflowBytes);
+    const room = Math.max(this.budgetBytes, bytes) / 32;
+    this.stepBytes = Math.ceil(Math.max(FIRST_STEP_BYTES, Math.min(2 * this.stepBytes, room / growth, 2 ** 20)));
+    this.bytes = bytes;
+    this.inflowBytes = 0;
+    this.merges &= RECENT - 1;
+    return this.lease.exceeded(bytes) || this.heaviest.bytes > Math.max(this.budgetBytes / 8, 2 ** 16);
+  }
+
+  private weighCombiners(): number {
+    const { size } = this;
+    const weighed = (id: number) => ({ id, bytes: estimateSize(this.values.get(id)) });
+    const offset = this.weighings++ * SAMPLES;
+    const even = Array.from({ length: Math.min(size, SAMPLES) }, (_, i) =>
+      weighed(size <= SAMPLES ? i : spread(offset + i, size)),
+    );
+    const suspects = new Set([...this.watched, ...this.recent]);
+    for (const { id } of even) suspects.delete(id);
+    const all = [...even, ...Array.from(suspects, weighed)].sort((a, b) => b.bytes - a.bytes);
+    const heavy = new Map(all.slice(0, WATCHED).map(({ id, bytes }) => [id, bytes]));
+    this.heaviest = all[0];
+    this.watched = [...heavy.keys()];
+    const rest = even.filter(({ id }) => !heavy.has(id));
+    const typical = rest.reduce((sum, { bytes }) => sum + bytes, 0) / Math.max(1, rest.length);
+    return [...heavy.values()].reduce((sum, bytes) => sum + bytes, Math.ceil(typical * (size - heavy.size)));
+  }
+}
