@@ -1,0 +1,68 @@
+/**
+ * The cells typed at the prompt, across runs: one JSON object a line, `{"v":1,"code":"…"}`. The file is only ever
+ * appended to, each entry in one write, so any number of shells can share it without a lock.
+ */
+import { appendFileSync, closeSync, fchmodSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { stateDir } from '../config/layout.ts';
+import { codeOf } from '../errors/error.ts';
+
+const VERSION = 1;
+/** Only the end of the file is read, so that start-up does not slow down with the years. */
+const READ_BYTES = 2 * 1024 * 1024;
+/** A pasted data set would push everything else out of that window. */
+const MAX_CELL_LENGTH = 100_000;
+const PRIVATE = 0o600;
+
+export function historyFile(env = process.env): string {
+  return join(stateDir(env), 'history.jsonl');
+}
+
+function readEnd(descriptor: number, length: number): Buffer {
+  const { size } = fstatSync(descriptor);
+  const bytes = Buffer.alloc(Math.min(size, length));
+  return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, size - bytes.length));
+}
+
+/** A line that is torn, damaged or of another version costs only itself. */
+function parseEntry(line: string): string[] {
+  try {
+    const { v, code } = JSON.parse(line.trim());
+    return v === VERSION && typeof code === 'string' ? [code] : [];
+  } catch {
+    return [];
+  }
+}
+
+/** Oldest first. Throws if the file is there but cannot be read. */
+export function readHistory(file = historyFile()): string[] {
+  let descriptor: number;
+  try {
+    descriptor = openSync(file, 'r');
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return [];
+    throw error;
+  }
+  try {
+    return readEnd(descriptor, READ_BYTES)
+      .toString()
+      .split(/[\r\n]+/)
+      .flatMap(parseEntry);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function appendHistory(code: string, file = historyFile()): void {
+  if (code.length > MAX_CELL_LENGTH) return;
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  const descriptor = openSync(file, 'a+', PRIVATE);
+  try {
+    // Cells hold passwords now and then. A link to /dev/null, which turns history off, is left as it is.
+    if (fstatSync(descriptor).isFile()) fchmodSync(descriptor, PRIVATE);
+    const endsMidLine = /[^\n]/.test(readEnd(descriptor, 1).toString());
+    appendFileSync(descriptor, `${endsMidLine ? '\n' : ''}${JSON.stringify({ v: VERSION, code })}\n`);
+  } finally {
+    closeSync(descriptor);
+  }
+}

@@ -1,0 +1,34 @@
+/** What the components share: their surroundings, and the one way that text gets onto the screen. */
+import { Box, Text } from 'ink';
+import { createContext, type ReactNode, useContext } from 'react';
+import { plainTheme, type Theme } from '../../display/theme.ts';
+
+export interface Surroundings {
+  readonly theme: Theme;
+  readonly columns: number;
+  /** Milliseconds since the epoch. */
+  readonly now: number;
+}
+
+export const SurroundingsContext = createContext<Surroundings>({ theme: plainTheme, columns: 80, now: 0 });
+
+export function useSurroundings(): Surroundings {
+  return useContext(SurroundingsContext);
+}
+
+/** Exactly one row, whatever it holds. */
+export function Line({ children }: { children: ReactNode }) {
+  return (
+    <Box height={1} flexShrink={0}>
+      <Text wrap="truncate-end">{children}</Text>
+    </Box>
+  );
+}
+
+export const SPINNER_STEP_MS = 100;
+const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+
+export function Spinner() {
+  const { theme, now } = useSurroundings();
+  return theme.accent(SPINNER[Math.floor(now / SPINNER_STEP_MS) % SPINNER.length]);
+}
