@@ -34,7 +34,7 @@ export function renderBars({ chart, points }: ChartDisplay, width: number, theme
 
   return values.map((value, index) => {
     const length = Math.abs(value / 2 / (below + above || 1)) * room;
-    const left = value < 0 ? spacedBar(Math.max(1, Math.min(leftRoom, length))) : '';
+    const left = value < 0 && leftRoom > 0 ? spacedBar(Math.max(1, Math.min(leftRoom, length))) : '';
     const right = value > 0 ? draw(Math.min(room - leftRoom, length)) : '';
     const label = fit(labels[index], labelWidth, 'right');
     const axis = theme.dim(leftRoom > 0 ? '│' : '┤');

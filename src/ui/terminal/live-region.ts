@@ -16,8 +16,9 @@ export interface Frame {
 
 /**
  * What a terminal does with rows that no longer fit when it narrows. Most `rewrap` them, and the cursor stays on its
- * character. xterm.js leaves the cursor's row alone, and moves the cursor down for every row it adds, even below it.
- * xterm `cut`s them, which is also the safe guess for one that does not say what it is: it never erases too much.
+ * character. xterm.js works upwards, moves the cursor down for every row that it adds, even below it, and leaves
+ * alone the row that the cursor is on by then. xterm `cut`s them, which is also the safe guess for a terminal that does
+ * not say what it is: it never erases too much.
  */
 export type Reflow = 'rewrap' | 'xterm.js' | 'cut';
 
@@ -72,11 +73,10 @@ export class LiveRegion {
   resized(columns: number, reflow: Reflow): void {
     const { rows, cursor } = this.frame;
     const added = rows.map((row) => Math.max(0, Math.ceil(widthOf(stripVTControlCharacters(row)) / columns) - 1));
-    const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
-    const own = added[cursor.row] ?? 0;
+    const own = Math.min(added[cursor.row] ?? 0, Math.floor(cursor.column / columns));
     const shift = {
-      rewrap: sum(added.slice(0, cursor.row)) + Math.min(own, Math.floor(cursor.column / columns)),
-      'xterm.js': sum(added) - own,
+      rewrap: added.slice(0, cursor.row).reduce((sum, count) => sum + count, own),
+      'xterm.js': added.reduceRight((sum, count, row) => (row === cursor.row + sum ? sum : sum + count), 0),
       cut: 0,
     }[reflow];
     this.frame = { rows: [], cursor: { row: cursor.row + shift, column: 0 } };

@@ -29,7 +29,7 @@ function wordings({ master, phase, detail, applicationId, queue, executors, want
 export function Footer({ status }: { status: ClusterStatus | undefined }) {
   const { theme, columns } = useSurroundings();
   const texts = status ? wordings(status).map((parts) => escapeLine(parts.filter(Boolean).join(' · '))) : ['starting'];
-  const text = texts.find((candidate) => widthOf(candidate) <= columns - 2) ?? texts[texts.length - 1];
+  const text = texts.find((candidate) => widthOf(candidate) <= columns - 3) ?? texts[texts.length - 1];
   const marks = { starting: <Spinner />, running: theme.good('●'), failed: theme.bad('✗'), stopped: theme.dim('○') };
   return (
     <Line>

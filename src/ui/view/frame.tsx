@@ -42,12 +42,12 @@ function waitingFor({ session, now }: View): string | undefined {
 }
 
 function Work({ view, height }: { view: View; height: number }) {
-  const { theme, columns, now, session } = view;
+  const { theme, columns, session } = view;
   const { unfinished, isEmpty } = session.transcript;
   const waiting = waitingFor(view);
   const [next, ...later] = session.queued.values();
   const bars = [
-    ...session.stages.map((stage) => stageProgress(stage, now)),
+    ...session.stages.map((stage) => stageProgress(stage, view)),
     ...[...session.activities.values()].map(activityProgress),
   ];
   // A line that is being redrawn with carriage returns shows as it last stood.
@@ -55,7 +55,7 @@ function Work({ view, height }: { view: View; height: number }) {
   const barHeight = Math.max(1, height - [printed, waiting, next].filter(Boolean).length);
   return (
     <>
-      {printed && <Line>{truncateStart(escapeLine(printed), columns)}</Line>}
+      {printed && <Line>{truncateStart(escapeLine(printed), columns - 1)}</Line>}
       <ProgressList items={bars} height={barHeight} />
       {waiting && (
         <Line>

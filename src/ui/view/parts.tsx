@@ -16,10 +16,10 @@ export function useSurroundings(): Surroundings {
   return useContext(SurroundingsContext);
 }
 
-/** Exactly one row, whatever it holds. */
+/** Exactly one row, whatever it holds. The margin is for ink, which cuts a column too late within a wide character. */
 export function Line({ children }: { children: ReactNode }) {
   return (
-    <Box height={1} flexShrink={0}>
+    <Box height={1} flexShrink={0} marginRight={1}>
       <Text wrap="truncate-end">{children}</Text>
     </Box>
   );

@@ -3,7 +3,7 @@ import { escapeLine } from '../../display/escape.ts';
 import { formatBytes, formatDuration, grouped, rounded } from '../../display/numbers.ts';
 import { fit, widest, widthOf } from '../../display/width.ts';
 import type { Activity, StageProgress } from '../../plan/events.ts';
-import { Line, Spinner, useSurroundings } from './parts.tsx';
+import { Line, Spinner, type Surroundings, useSurroundings } from './parts.tsx';
 
 export interface Progress {
   readonly key: string;
@@ -14,10 +14,12 @@ export interface Progress {
   readonly figures: readonly string[];
 }
 
+const NARROW = 60;
 const MIN_BAR = 6;
 const MAX_BAR = 20;
 
-export function stageProgress({ jobId, stageId, name, done, total, startedAt }: StageProgress, now: number): Progress {
+export function stageProgress(stage: StageProgress, { now, columns }: Surroundings): Progress {
+  const { jobId, stageId, name, done, total, startedAt } = stage;
   const elapsedMs = Math.max(1, now - startedAt);
   const count = `${grouped(done).padStart(grouped(total).length)}/${grouped(total)}`;
   const rate = `${rounded((done * 1000) / elapsedMs, 2)}/s`;
@@ -25,7 +27,7 @@ export function stageProgress({ jobId, stageId, name, done, total, startedAt }: 
   const elapsed = formatDuration(elapsedMs);
   return {
     key: `stage ${jobId}.${stageId}`,
-    label: `stage ${stageId} ${escapeLine(name)}`,
+    label: escapeLine(columns < NARROW ? name : `stage ${stageId} ${name}`),
     share: total > 0 ? done / total : 1,
     figures:
       done > 0
@@ -45,7 +47,7 @@ export function activityProgress({ id, label, unit, done, total }: Activity): Pr
 function ProgressLine({ progress, labelWidth }: { progress: Progress; labelWidth: number }) {
   const { theme, columns } = useSurroundings();
   const { label, share, figures } = progress;
-  const room = columns - labelWidth - 4;
+  const room = columns - labelWidth - 5;
   // The bar's length depends on the terminal alone, so it does not jump as the figures change.
   const length = Math.max(MIN_BAR, Math.min(MAX_BAR, room - 36));
   const text = figures.find((candidate) => widthOf(candidate) <= room - length) ?? figures[figures.length - 1];
