@@ -23,7 +23,7 @@ export function stageProgress(stage: StageProgress, { now, columns }: Surroundin
   const elapsedMs = Math.max(1, now - startedAt);
   const count = `${grouped(done).padStart(grouped(total).length)}/${grouped(total)}`;
   const rate = `${rounded((done * 1000) / elapsedMs, 2)}/s`;
-  const left = `${formatDuration(Math.max(1000, ((total - done) * elapsedMs) / done))} left`;
+  const left = formatDuration(Math.max(1000, ((total - done) * elapsedMs) / done));
   const elapsed = formatDuration(elapsedMs);
   return {
     key: `stage ${jobId}.${stageId}`,
@@ -31,7 +31,13 @@ export function stageProgress(stage: StageProgress, { now, columns }: Surroundin
     share: total > 0 ? done / total : 1,
     figures:
       done > 0
-        ? [`${count} tasks · ${rate} · ${left}`, `${count} ${rate} ${left}`, `${count} ${left}`, count]
+        ? [
+            `${count} tasks · ${rate} · ${left} left`,
+            `${count} ${rate} ${left} left`,
+            `${count} ${left} left`,
+            `${count} ${left}`,
+            count,
+          ]
         : [`${count} tasks · ${elapsed}`, `${count} ${elapsed}`, count],
   };
 }
