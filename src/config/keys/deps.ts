@@ -1,1 +1,56 @@
-export const depsKeys = {};
+import { bytes, flag, integer, list, text } from '../key.ts';
+
+/** Splits options as a shell would: at white space, but not inside quotes or after a backslash. */
+function words(value: string): string[] {
+  const word = /(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|[^\s"'\\])+/gs;
+  if (value.replace(word, '').trim()) throw new Error('expected every quote to be closed');
+  const unquote = (_: string, double?: string, single?: string, escaped?: string): string =>
+    double?.replace(/\\(["\\])/g, '$1') ?? single ?? escaped ?? '';
+  return (value.match(word) ?? []).map((item) => item.replace(/"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)/gs, unquote));
+}
+
+function jvmKeys(whose: string) {
+  return {
+    options: { parse: words, doc: `Options for ${whose} JVM. They come after tshell's own, and so override them.` },
+    classPath: { parse: text, doc: `Jars, folders and \`folder/*\` for ${whose} JVM, separated by colons.` },
+    libraryPath: { parse: text, doc: `Folders of native libraries for ${whose} JVM, separated by colons.` },
+    userFirst: {
+      parse: flag,
+      default: 'false',
+      doc: `Put added jars before \`extraClassPath\` and the cluster's jars in ${whose} JVM.`,
+    },
+  };
+}
+
+const driver = jvmKeys("the driver's");
+const executor = jvmKeys("each executor's");
+
+export const depsKeys = {
+  jars: { parse: list, doc: 'Jars to add at start, as by `:jar`.' },
+  files: { parse: list, doc: 'Files to add at start, as by `:file`.' },
+  archives: { parse: list, doc: 'Archives to add at start, as by `:archive`.' },
+  'yarn.dist.jars': { parse: list, doc: 'More `jars`, on YARN only.' },
+  'yarn.dist.files': { parse: list, doc: 'More `files`, on YARN only.' },
+  'yarn.dist.archives': { parse: list, doc: 'More `archives`, on YARN only.' },
+  'jars.packages': { parse: list, doc: 'Maven coordinates to add at start, resolved together.' },
+  'jars.excludes': { parse: list, doc: '`group:artifact` pairs that Maven leaves out of what a package depends on.' },
+  'jars.repositories': {
+    parse: list,
+    doc: 'More Maven repositories: `URL`, or `ID::URL` to use the credentials of a server in settings.xml.',
+  },
+  'archives.maxSize': { parse: bytes, default: '4g', doc: 'Most bytes that one archive may unpack to.' },
+  'archives.maxEntries': { parse: integer(1), default: '500000', doc: 'Most files and folders in one archive.' },
+  'yarn.populateHadoopClasspath': {
+    parse: flag,
+    default: 'false',
+    doc: "Put the cluster's own jars (`yarn.application.classpath`) on the classpath of every JVM.",
+  },
+  'driver.extraJavaOptions': driver.options,
+  'driver.extraClassPath': driver.classPath,
+  'driver.extraLibraryPath': driver.libraryPath,
+  'driver.userClassPathFirst': driver.userFirst,
+  'executor.extraJavaOptions': executor.options,
+  'executor.extraClassPath': executor.classPath,
+  'executor.extraLibraryPath': executor.libraryPath,
+  'executor.userClassPathFirst': executor.userFirst,
+};

@@ -1,0 +1,54 @@
+/** An executor's end of a transfer. Content is pulled from the driver once, and kept only if its hash is right. */
+import { join } from 'node:path';
+import { TshellError } from '../errors/error.ts';
+import type { Rpc } from '../net/rpc.ts';
+import type { ExecutorHost } from '../plan/hosts.ts';
+import { type Artifact, blobService, type Installed, installerService, type Snapshot, shortHash } from './artifact.ts';
+import { type Blob, once, requireNodeFile, Store } from './store.ts';
+
+export interface Installer {
+  install(snapshot: Snapshot): Promise<Installed>;
+}
+
+/** Small enough that heartbeats and results are not held up behind a piece; several are in flight to hide latency. */
+const PIECE_BYTES = 2 ** 20;
+const PIECES_IN_FLIGHT = 4;
+
+async function* pull(driver: Rpc, { hash, size }: Blob): AsyncIterable<Uint8Array> {
+  const pieces: Promise<Uint8Array>[] = [];
+  for (let offset = 0; offset < size; offset += PIECE_BYTES) {
+    const piece = driver.call(blobService, 'read', { hash, offset, length: Math.min(PIECE_BYTES, size - offset) });
+    // Each is awaited in its turn, unless an earlier one has failed.
+    piece.catch(() => {});
+    if (pieces.push(piece) === PIECES_IN_FLIGHT) yield await (pieces.shift() ?? piece);
+  }
+  for (const piece of pieces) yield await piece;
+}
+
+export function serveInstaller(host: ExecutorHost): Installer {
+  const store = new Store(join(host.workDir, 'deps'), host.environment.settings);
+  const fetched = new Map<string, Promise<Blob>>();
+  const machine = `executor ${host.info.id} (${host.info.host})`;
+
+  const fetch = ({ name, size }: Artifact, hash: string): Promise<Blob> =>
+    store.ingest(pull(host.driver, { hash, size }), (arrived) => {
+      if (arrived.hash === hash) return;
+      const hashes = `its hash is ${shortHash(arrived.hash)}, not ${shortHash(hash)}`;
+      throw new TshellError('TRANSFER_DAMAGED', `${name} arrived damaged on ${machine}: ${hashes}.`, {
+        remedy: "The driver's copy was changed after it was added. Add the file again.",
+      });
+    });
+
+  async function install(snapshot: Snapshot): Promise<Installed> {
+    for (const artifact of snapshot.artifacts) {
+      const { hash } = artifact;
+      if (hash === null) requireNodeFile(artifact, machine);
+      else await once(fetched, hash, () => fetch(artifact, hash));
+    }
+    return store.install(snapshot);
+  }
+
+  host.driver.serve(installerService, { install });
+  host.onTaskThread((link) => link.serve(installerService, { install }));
+  return { install };
+}
