@@ -1,1 +1,120 @@
-export const yarnKeys = {};
+import { flag, integer, list, mebibytes, millis, oneOf, text } from '../key.ts';
+
+/** Splits at spaces as a shell does, so that quotes keep a word together. */
+function words(value: string): string[] {
+  const word = /(?:[^\s"']|"[^"]*"|'[^']*')+/g;
+  if (value.replace(word, '').trim()) throw new Error('expected each quote to be closed');
+  return (value.match(word) ?? []).map((found) => found.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
+}
+
+function portRange(value: string): { first: number; last: number } {
+  const [, first, last = first] = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(value) ?? [];
+  if (!(Number(first) <= Number(last) && Number(last) <= 65535)) {
+    throw new Error('expected a port, or a range such as 50000-50050');
+  }
+  return { first: Number(first), last: Number(last) };
+}
+
+function interval(bare: 'ms' | 's'): (value: string) => number {
+  return (value) => {
+    const ms = millis(bare)(value);
+    // Timers overflow at 2^31 ms.
+    if (ms < 1 || ms > 24 * 86_400_000) throw new Error('expected a duration between 1ms and 24d');
+    return ms;
+  };
+}
+
+/** Spark writes "for ever" as -1. */
+const validity = (value: string): number | undefined => (value.trim() === '-1' ? undefined : millis('ms')(value));
+
+export const yarnKeys = {
+  'yarn.queue': { parse: text, default: 'default', doc: 'The YARN queue to submit to.' },
+  'yarn.tags': { parse: list, doc: "Tags for the application's report, separated by commas." },
+  'yarn.priority': {
+    parse: integer(0),
+    doc: 'Priority within the queue; higher goes first, up to the limit of the cluster.',
+  },
+  'yarn.applicationType': { parse: text, default: 'TSHELL', doc: "The application's type in YARN." },
+  'yarn.maxAppAttempts': { parse: integer(1), doc: "Times the AM may be started. Unset: the cluster's limit." },
+  'yarn.stagingDir': {
+    parse: text,
+    doc: "An HDFS folder under which each user's runtime and staging folders are kept. Unset: the user's home.",
+  },
+  'yarn.preserve.staging.files': { parse: flag, default: 'false', doc: 'Keep the staging folder after the end.' },
+  'yarn.submit.file.replication': {
+    parse: integer(1),
+    doc: "Replicas of each file that is staged. Unset: HDFS's default.",
+  },
+  'yarn.runtime': {
+    parse: text,
+    doc: "The containers' Node binary: `hdfs:` if staged, `local:` if on every node, or a file to upload. Unset: this one.",
+  },
+  'yarn.runtime.arch': {
+    parse: oneOf('x64', 'arm64', 'ppc64le', 's390x'),
+    doc: "The nodes' processor. Where this machine is not such a Linux, Node comes from npm. Unset: a Linux client's own, else x64.",
+  },
+  'yarn.relay': {
+    parse: oneOf('auto', 'always', 'never'),
+    default: 'auto',
+    doc: 'Whether the driver reaches executors through the AM; `auto` does when it cannot reach them itself.',
+  },
+  'yarn.am.memory': { parse: mebibytes(64), default: '512m', doc: "The AM's heap." },
+  'yarn.am.memoryOverhead': {
+    parse: mebibytes(0),
+    doc: 'Added to `yarn.am.memory` for the container. Unset: a tenth, at least 384m.',
+  },
+  'yarn.am.cores': { parse: integer(1), default: '1', doc: "Cores of the AM's container." },
+  'yarn.am.port': { parse: portRange, default: '0', doc: 'The port or range of ports for the AM; 0 for any.' },
+  'yarn.am.waitTime': {
+    parse: interval('ms'),
+    default: '30s',
+    doc: 'How long a new AM waits for the driver before it ends the application.',
+  },
+  'yarn.am.driverTimeout': {
+    parse: interval('s'),
+    default: '1h',
+    doc: 'How long the driver may stay silent, as after Ctrl-Z or on a laptop that sleeps, before the AM ends the application.',
+  },
+  'yarn.am.attemptFailuresValidityInterval': {
+    parse: validity,
+    doc: 'AM failures older than this do not count against `yarn.maxAppAttempts`.',
+  },
+  'yarn.am.nodeLabelExpression': { parse: text, doc: 'The label of the nodes that may run the AM.' },
+  'yarn.am.extraNodeOptions': { parse: words, doc: "Flags for the AM's Node." },
+  'yarn.am.extraLibraryPath': { parse: text, doc: "Put before the AM's `LD_LIBRARY_PATH`." },
+  'yarn.appMasterEnv.*': { parse: text, doc: 'An environment variable of the AM. YARN copies it into the logs.' },
+  'executorEnv.*': { parse: text, doc: 'An environment variable of the executors. YARN copies it into the logs.' },
+  'executor.extraNodeOptions': { parse: words, doc: "Flags for the executors' Node." },
+  'executor.extraLibraryPath': { parse: text, doc: 'Put before the `LD_LIBRARY_PATH` of executors on YARN.' },
+  'yarn.executor.nodeLabelExpression': { parse: text, doc: 'The label of the nodes that may run executors.' },
+  'yarn.executor.launchTimeout': {
+    parse: interval('s'),
+    default: '2min',
+    doc: 'How long a container may take to start its executor before it is given up.',
+  },
+  'yarn.max.executor.failures': {
+    parse: integer(1),
+    aliases: ['executor.maxNumFailures'],
+    doc: 'Executor failures that fail the application. Unset: twice the executors, at least 3.',
+  },
+  'yarn.executor.failuresValidityInterval': {
+    parse: validity,
+    aliases: ['executor.failuresValidityInterval'],
+    doc: 'Executor failures older than this do not count.',
+  },
+  'yarn.containerLauncherMaxThreads': {
+    parse: integer(1),
+    default: '25',
+    doc: 'Containers that the AM starts at a time.',
+  },
+  'yarn.scheduler.heartbeat.interval-ms': {
+    parse: interval('ms'),
+    default: '3s',
+    doc: 'How often an idle AM reports to the ResourceManager.',
+  },
+  'yarn.scheduler.initial-allocation.interval': {
+    parse: interval('ms'),
+    default: '20ms',
+    doc: 'How often it does while containers are due. The pause grows as the wait goes on.',
+  },
+};

@@ -1,8 +1,7 @@
 /** Where a configuration puts the ResourceManagers. Under HA each has keys of its own, which end in its id. */
 import { TshellError } from '../../errors/error.ts';
+import { confList, confText, type HadoopConf } from '../conf/values.ts';
 import type { Endpoint } from '../ipc/connection.ts';
-
-type Conf = Readonly<Record<string, string | undefined>>;
 
 const PREFIX = 'yarn.resourcemanager.';
 const STOCK_PORTS = {
@@ -12,6 +11,7 @@ const STOCK_PORTS = {
   'webapp.https.address': 8090,
 };
 const WILDCARD = '0.0.0.0';
+const STOCK_PATIENCE_MS = 15 * 60_000;
 
 function badAddress(message: string, remedy: string): TshellError {
   return new TshellError('BAD_HADOOP_CONF', message, { fault: 'usage', remedy: `${remedy} in yarn-site.xml.` });
@@ -24,10 +24,10 @@ function parseEndpoint(key: string, text: string, stockPort: number): Endpoint {
   return { host: match[1] ?? match[2], port };
 }
 
-export function resourceManagerEndpoints(conf: Conf, role: keyof typeof STOCK_PORTS): Endpoint[] {
-  const value = (key: string): string | undefined => conf[PREFIX + key]?.trim() || undefined;
+export function resourceManagerEndpoints(conf: HadoopConf, role: keyof typeof STOCK_PORTS): Endpoint[] {
+  const value = (key: string): string | undefined => confText(conf, PREFIX + key);
   const isHa = value('ha.enabled')?.toLowerCase() === 'true';
-  const ids = (value('ha.rm-ids') ?? '').split(/[\s,]+/).filter(Boolean);
+  const ids = confList(conf, `${PREFIX}ha.rm-ids`);
   if (isHa && ids.length === 0) {
     throw badAddress('ResourceManager HA is on, but no ResourceManager is listed.', `Set ${PREFIX}ha.rm-ids`);
   }
@@ -47,13 +47,19 @@ export function resourceManagerEndpoints(conf: Conf, role: keyof typeof STOCK_PO
 }
 
 /** The scheme of the ResourceManagers' and NodeManagers' web servers. */
-export function webScheme(conf: Conf): 'http' | 'https' {
-  return conf['yarn.http.policy']?.trim() === 'HTTPS_ONLY' ? 'https' : 'http';
+export function webScheme(conf: HadoopConf): 'http' | 'https' {
+  return confText(conf, 'yarn.http.policy') === 'HTTPS_ONLY' ? 'https' : 'http';
 }
 
-export function resourceManagerUrls(conf: Conf): string[] {
+export function resourceManagerUrls(conf: HadoopConf): string[] {
   const scheme = webScheme(conf);
   return resourceManagerEndpoints(conf, scheme === 'https' ? 'webapp.https.address' : 'webapp.address').map(
     ({ host, port }) => `${scheme}://${host.includes(':') ? `[${host}]` : host}:${port}`,
   );
+}
+
+/** How long a running application waits for a ResourceManager that is restarting or failing over. */
+export function resourceManagerPatienceMs(conf: HadoopConf): number {
+  const ms = Number(confText(conf, `${PREFIX}connect.max-wait.ms`) ?? STOCK_PATIENCE_MS);
+  return ms === -1 ? Infinity : ms || STOCK_PATIENCE_MS;
 }

@@ -1,6 +1,7 @@
 /** The ResourceManager as a client sees it: applications, nodes and queues. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { HadoopAccess } from '../conf/values.ts';
 import { type CallOptions, IpcClient } from '../ipc/client.ts';
 import { isRemote } from '../ipc/remote-error.ts';
 import { clientProtocol } from '../proto/yarn-protocols.ts';
@@ -36,7 +37,7 @@ export class ResourceManager {
   private readonly ipc: IpcClient<typeof clientProtocol>;
 
   constructor(
-    { conf, user }: { readonly conf: Readonly<Record<string, string>>; readonly user: string },
+    { conf, user }: HadoopAccess,
     private readonly retry: CallOptions = {},
   ) {
     const endpoints = resourceManagerEndpoints(conf, 'address');
@@ -62,11 +63,14 @@ export class ResourceManager {
     }
   }
 
-  /** Resolves once the application has ended. */
+  /** Resolves once the application has ended, or at once if it is unknown. */
   async kill(applicationId: ApplicationId, diagnostics: string): Promise<void> {
-    const request = { applicationId, diagnostics };
-    while (!(await this.ipc.call('forceKillApplication', request, this.retry)).isKillCompleted)
-      await sleep(KILL_POLL_MS);
+    const ask = () => this.ipc.call('forceKillApplication', { applicationId, diagnostics }, this.retry);
+    try {
+      while (!(await ask()).isKillCompleted) await sleep(KILL_POLL_MS);
+    } catch (error) {
+      if (!isRemote(error, 'ApplicationNotFoundException')) throw error;
+    }
   }
 
   /** The nodes in service, and those that should be. */

@@ -1,0 +1,142 @@
+/** A submitted application, as its client follows it through YARN's reports. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BackendListener } from '../driver/backend.ts';
+import { messageOf, TshellError } from '../errors/error.ts';
+import type { ApplicationReport } from '../hadoop/proto/yarn-records.ts';
+import { resourceManagerPatienceMs } from '../hadoop/yarn/addresses.ts';
+import { formatApplicationId } from '../hadoop/yarn/ids.ts';
+import { hasEnded, type ResourceManager } from '../hadoop/yarn/resource-manager.ts';
+import type { Address } from '../net/channel.ts';
+import { dial } from '../net/channel.ts';
+import type { Rpc } from '../net/rpc.ts';
+import type { Environment } from '../plan/hosts.ts';
+import { hadoopOf } from './cluster.ts';
+import { isLaunching, queueIsFull, whyEnded, whyNotActivated } from './diagnosis/application.ts';
+import { whyNoRoom } from './diagnosis/capacity.ts';
+import { asError, asWarning, type Explanation } from './diagnosis/explanation.ts';
+import { masterSize } from './sizes.ts';
+import { type Prepared, queueError, submit } from './submission.ts';
+
+export interface MasterConnection {
+  readonly rpc: Rpc;
+  readonly address: Address;
+}
+
+type Listener = Pick<BackendListener, 'progress' | 'warning'>;
+
+const POLL = { shortestMs: 25, longestMs: 1000, backOff: 1 / 40 };
+/** Several node heartbeats: by now a cluster with room would have placed the AM. */
+const STUCK_AFTER_MS = 4000;
+const EXPLAIN_EVERY_MS = 15_000;
+const DIAL_TIMEOUT_MS = 8000;
+const DIAL_TRIES = 3;
+
+export class Application {
+  readonly id: string;
+  /** Whether YARN is keeping it waiting, as opposed to starting it. */
+  isQueued = false;
+  private attempt = 0;
+  private wasSeen = false;
+  private explainedAt = -Infinity;
+  private readonly remedies = new Set<string | undefined>();
+
+  constructor(
+    private readonly rm: ResourceManager,
+    private readonly environment: Environment,
+    private readonly prepared: Prepared,
+    private readonly listener: Listener,
+  ) {
+    this.id = formatApplicationId(prepared.id);
+  }
+
+  submit(): Promise<void> {
+    return submit(this.rm, this.environment, this.prepared.context);
+  }
+
+  kill(why: string): Promise<void> {
+    return this.rm.kill(this.prepared.id, why);
+  }
+
+  /** Waits for an attempt later than the last one dialled, and dials it. Throws, with the reason, if none will come. */
+  async nextMaster(secret: Uint8Array, signal: AbortSignal): Promise<MasterConnection> {
+    const since = performance.now();
+    for (let failedDials = 0; ; ) {
+      const report = await this.liveReport();
+      const waitedMs = performance.now() - since;
+      const { attemptId } = report.currentApplicationAttemptId;
+      if (report.yarnApplicationState !== 'RUNNING') await this.describeWait(report, waitedMs);
+      else if (attemptId > this.attempt && report.rpcPort > 0) {
+        const address = { host: report.host, port: report.rpcPort };
+        try {
+          const rpc = await dial(address, secret, DIAL_TIMEOUT_MS);
+          this.attempt = attemptId;
+          this.isQueued = false;
+          return { rpc, address };
+        } catch (error) {
+          if (++failedDials === DIAL_TRIES) throw unreachable(error);
+          // If it has just died, YARN needs a moment to notice.
+          await sleep(POLL.longestMs, undefined, { signal });
+        }
+      }
+      await sleep(Math.min(POLL.longestMs, Math.max(POLL.shortestMs, waitedMs * POLL.backOff)), undefined, { signal });
+    }
+  }
+
+  private async liveReport(): Promise<ApplicationReport> {
+    const retry = {
+      retryForMs: resourceManagerPatienceMs(hadoopOf(this.environment).conf),
+      onRetry: () => this.listener.progress({ detail: 'waiting for the ResourceManager to come back' }),
+    };
+    let report = await this.rm.report(this.prepared.id, retry);
+    if (!report && !this.wasSeen) {
+      // A failover came before the submission was stored.
+      await this.submit();
+      report = await this.rm.report(this.prepared.id, retry);
+    }
+    this.wasSeen = true;
+    if (report && !hasEnded(report)) return report;
+    const refusal =
+      report?.yarnApplicationState === 'FAILED' &&
+      this.attempt === 0 &&
+      (await queueError(this.rm, this.environment, report.diagnostics));
+    const lead = `${this.id} ${this.attempt === 0 ? 'did not start' : 'has ended'}`;
+    throw refusal || asError('APPLICATION_ENDED', lead, whyEnded(this.id, report));
+  }
+
+  private async describeWait(report: ApplicationReport, waitedMs: number): Promise<void> {
+    const { queue, yarnApplicationState: state } = report;
+    const barred = whyNotActivated(report);
+    this.isQueued = !isLaunching(report) && (barred !== undefined || waitedMs > STUCK_AFTER_MS);
+    if (!this.isQueued) {
+      if (state === 'ACCEPTED')
+        this.listener.progress({ queue, detail: isLaunching(report) ? 'ACCEPTED, starting the AM' : state });
+      return;
+    }
+    if (performance.now() - this.explainedAt < EXPLAIN_EVERY_MS) return;
+    this.explainedAt = performance.now();
+    const why = barred ?? (await this.whyNoContainer(report));
+    if (!why) return;
+    this.listener.progress({ queue, detail: `${state}, waiting: ${why.reason}` });
+    // Figures in a reason change as others come and go; the user hears of each kind once.
+    if (!this.remedies.has(why.remedy)) this.listener.warning(asWarning(`${this.id} is waiting to start`, why));
+    this.remedies.add(why.remedy);
+  }
+
+  private async whyNoContainer(report: ApplicationReport): Promise<Explanation | undefined> {
+    const size = masterSize(this.environment.settings, hadoopOf(this.environment).conf);
+    const nodes = await this.rm.nodes().catch(() => undefined);
+    return nodes && whyNoRoom(size, nodes, queueIsFull(report));
+  }
+}
+
+function unreachable(cause: unknown): TshellError {
+  return new TshellError(
+    'AM_UNREACHABLE',
+    `The ApplicationMaster runs, but this machine cannot reach it. ${messageOf(cause)}`,
+    {
+      fault: 'cluster',
+      remedy:
+        "Check that the node's name resolves here. Behind a firewall, set yarn.am.port to a range that it lets through.",
+    },
+  );
+}

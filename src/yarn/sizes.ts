@@ -1,0 +1,64 @@
+/** What to ask YARN for, for the AM and for an executor. */
+import { executorMemory } from '../config/memory.ts';
+import { type Settings, setting } from '../config/settings.ts';
+import { confText, type HadoopConf } from '../hadoop/conf/values.ts';
+import type { Role } from './diagnosis/exits.ts';
+
+export interface ContainerSize {
+  readonly role: Role;
+  /** With the overhead. */
+  readonly memoryMb: number;
+  readonly overheadMb: number;
+  /** `memoryMb` as YARN will round it. */
+  readonly grantedMb: number;
+  readonly cores: number;
+  readonly label: string | undefined;
+}
+
+/** Address space that Node reserves and never fills: for the process, and for each task thread. */
+const RESERVED_MB = 900;
+const RESERVED_PER_THREAD_MB = 100;
+
+function positive(conf: HadoopConf, key: string, stock: number): number {
+  return Number(conf[key]) > 0 ? Number(conf[key]) : stock;
+}
+
+/** The smallest container that Node can fill without passing YARN's limit on virtual memory, a multiple of its size. */
+function floorMb(conf: HadoopConf, threads: number): number {
+  if (confText(conf, 'yarn.nodemanager.vmem-check-enabled')?.toLowerCase() === 'false') return 0;
+  const spare = Math.max(0.5, positive(conf, 'yarn.nodemanager.vmem-pmem-ratio', 2.1) - 1);
+  return Math.ceil((RESERVED_MB + threads * RESERVED_PER_THREAD_MB) / spare);
+}
+
+function sized(
+  conf: HadoopConf,
+  heapMb: number,
+  memoryMb: number,
+): Pick<ContainerSize, 'memoryMb' | 'overheadMb' | 'grantedMb'> {
+  const unit = positive(conf, 'yarn.scheduler.minimum-allocation-mb', 1024);
+  return { memoryMb, overheadMb: memoryMb - heapMb, grantedMb: Math.ceil(memoryMb / unit) * unit };
+}
+
+export function masterSize(settings: Settings, conf: HadoopConf): ContainerSize {
+  const heapMb = setting(settings, 'yarn.am.memory');
+  const overheadMb =
+    setting(settings, 'yarn.am.memoryOverhead') ?? Math.max(384, Math.ceil(heapMb / 10), floorMb(conf, 0) - heapMb);
+  return {
+    role: 'yarn.am',
+    ...sized(conf, heapMb, heapMb + overheadMb),
+    cores: setting(settings, 'yarn.am.cores'),
+    label: setting(settings, 'yarn.am.nodeLabelExpression') || undefined,
+  };
+}
+
+export function executorSize(settings: Settings, conf: HadoopConf): ContainerSize {
+  const cores = setting(settings, 'executor.cores');
+  const { containerMb } = executorMemory(settings, cores);
+  const least = setting(settings, 'executor.memoryOverhead') === undefined ? floorMb(conf, cores) : 0;
+  return {
+    role: 'executor',
+    ...sized(conf, setting(settings, 'executor.memory'), Math.max(containerMb, least)),
+    cores,
+    label: setting(settings, 'yarn.executor.nodeLabelExpression') || undefined,
+  };
+}
