@@ -1,8 +1,11 @@
 // The running minicluster, for tests. It talks to Hadoop without tshell's own clients, so that it can check them.
 import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { findJava, hadoopJvmFlags } from '../../src/minicluster/java.ts';
@@ -46,7 +49,10 @@ export const hdfsScratch = (name = 'test') => `/tmp/${name}-${randomUUID().slice
 export async function putHdfs(path, content, { blockSize = 2 ** 27 } = {}) {
   const query = { op: 'CREATE', overwrite: 'true', blocksize: blockSize, noredirect: 'true' };
   const { Location } = await (await ok(webHdfs('PUT', path, query))).json();
-  await ok(fetch(Location, { method: 'PUT', body: content }));
+  // A DataNode says "100 Continue" unasked, which fetch takes for a broken answer.
+  const [response] = await once(request(Location, { method: 'PUT' }).end(content), 'response');
+  const answer = await text(response);
+  if (response.statusCode !== 201) throw new Error(`${response.statusCode} from ${Location}: ${answer}`);
   return `${cluster().defaultFs}${path}`;
 }
 
