@@ -7,6 +7,7 @@
  */
 import { types } from 'node:util';
 import { TshellError } from '../errors/error.ts';
+import { privateFieldsOf } from './code/private-fields.ts';
 
 const Rank = { undefined: 0, null: 1, boolean: 2, number: 3, string: 4, array: 5, object: 6 } as const;
 
@@ -67,6 +68,7 @@ function contentOf(key: object, depth: number): ArrayLike<unknown> {
   }
   const content: unknown[] = key instanceof Error ? [key.message] : [];
   for (const name of Object.keys(key).sort()) content.push(name, (key as Record<string, unknown>)[name]);
+  if (prototype !== Object.prototype) for (const [, value] of privateFieldsOf(key)) content.push(value);
   return content;
 }
 

@@ -53,3 +53,21 @@ export function homeRuleOf(value: object): HomeRule | undefined {
   }
   return undefined;
 }
+
+/** What the codec asks the part that knows about modules and packages. */
+export interface ModuleRules {
+  /** The name of a function that is written in `file`, if that file is shipped as a whole. */
+  nameOf(fn: object, file: string): TravelName | undefined;
+  /** What to send in place of `require`, `import` and their like, for a function in `file` that uses them. */
+  standInFor(variable: { name: string; value: unknown; calledWith: ReadonlySet<string> }, file: string): unknown;
+}
+
+let rules: ModuleRules | undefined;
+
+export function setModuleRules(value: ModuleRules): void {
+  rules = value;
+}
+
+export function moduleRules(): ModuleRules | undefined {
+  return rules;
+}
