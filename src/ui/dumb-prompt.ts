@@ -5,8 +5,8 @@
 import { plainTheme } from '../display/theme.ts';
 import type { ShellConnection, ShellEvent } from '../shell/protocol.ts';
 import { firstCell } from '../shell/syntax.ts';
+import { Conversation } from './conversation.ts';
 import type { FrontEnd, Host } from './front-end.ts';
-import { Session } from './session.ts';
 import { CONTINUATION, PROMPT } from './view/code.ts';
 
 /** The lines of a paste come one read each. So long is waited for one that carries the cell on, as `.map(…)` does. */
@@ -15,7 +15,7 @@ const PASTE_WAIT_MS = 30;
 const { stdin, stdout } = process;
 
 export class DumbPrompt implements FrontEnd {
-  readonly session: Session;
+  readonly conversation: Conversation;
   private typed = '';
   /** Whether the cursor stands after a prompt. */
   private isPrompting = false;
@@ -27,7 +27,11 @@ export class DumbPrompt implements FrontEnd {
     connection: ShellConnection,
     private readonly host: Host,
   ) {
-    this.session = new Session(connection, { theme: plainTheme, color: false, columns: () => stdout.columns || 80 });
+    this.conversation = new Conversation(connection, {
+      theme: plainTheme,
+      color: false,
+      columns: () => stdout.columns || 80,
+    });
   }
 
   open(): void {
@@ -39,7 +43,7 @@ export class DumbPrompt implements FrontEnd {
     });
     stdin.on('end', () => {
       this.runTyped();
-      this.session.leave();
+      this.conversation.leave();
     });
     for (const stream of [stdin, stdout]) stream.on('error', () => this.host.hungUp());
     this.write();
@@ -48,8 +52,8 @@ export class DumbPrompt implements FrontEnd {
   close(): void {
     clearTimeout(this.pause);
     stdin.pause();
-    this.session.transcript.endLine();
-    stdout.write((this.isPrompting ? '\n' : '') + this.session.transcript.take(Infinity));
+    this.conversation.transcript.endLine();
+    stdout.write((this.isPrompting ? '\n' : '') + this.conversation.transcript.take(Infinity));
   }
 
   receive(event: ShellEvent): void {
@@ -57,15 +61,15 @@ export class DumbPrompt implements FrontEnd {
     if (event.type === 'status' && event.status.applicationId) {
       const { applicationId, detail, phase } = event.status;
       const step = `${applicationId}: ${detail.replace(/ \d+%$/, '') || phase}`;
-      if (step !== this.detail) this.session.notice('info', step);
+      if (step !== this.detail) this.conversation.notice('info', step);
       this.detail = step;
     }
     this.write();
   }
 
   interrupt(): void {
-    if (this.session.leaving === 'now') this.host.abandon();
-    else if (this.session.isBusy) this.session.interrupt();
+    if (this.conversation.leaving === 'now') this.host.abandon();
+    else if (this.conversation.isBusy) this.conversation.interrupt();
     this.typed = '';
     this.isPrompting = false;
     stdout.write('\n');
@@ -85,12 +89,12 @@ export class DumbPrompt implements FrontEnd {
   }
 
   submit(code: string): void {
-    this.session.submit(code);
+    this.conversation.submit(code);
   }
 
   private runTyped(): void {
     for (let cell = firstCell(this.typed); cell; cell = firstCell(this.typed)) {
-      this.session.submit(this.typed.slice(0, cell.length).trimEnd());
+      this.conversation.submit(this.typed.slice(0, cell.length).trimEnd());
       this.typed = this.typed.slice(cell.length);
     }
     this.write();
@@ -98,7 +102,7 @@ export class DumbPrompt implements FrontEnd {
 
   private write(): void {
     if (this.isLent) return;
-    const { transcript, isBusy, leaving } = this.session;
+    const { transcript, isBusy, leaving } = this.conversation;
     if (!transcript.isEmpty) {
       stdout.write((this.isPrompting ? '\n' : '') + transcript.take(Infinity));
       this.isPrompting = false;

@@ -1,11 +1,11 @@
 import type { ShellEvent } from '../shell/protocol.ts';
-import type { Session } from './session.ts';
+import type { Conversation } from './conversation.ts';
 
 /** One of the two ways to hold a conversation at a terminal. `runPrompt` starts it, feeds it and ends it. */
 export interface FrontEnd {
-  readonly session: Session;
+  readonly conversation: Conversation;
   open(): void;
-  /** Called after the session has taken the event in. */
+  /** Called after the conversation has taken the event in. */
   receive(event: ShellEvent): void;
   /** Ctrl-C. */
   interrupt(): void;

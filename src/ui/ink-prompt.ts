@@ -1,15 +1,15 @@
 /**
- * The prompt on a capable terminal. Keys go through the editor, events through the session, and either only marks the
+ * The prompt on a capable terminal. Keys go through the editor, events through the conversation, and either only marks the
  * screen as out of date. It is painted at once after a key, and otherwise at a steady pace.
  */
 import { colorTheme, monochromeTheme } from '../display/theme.ts';
 import type { ShellConnection, ShellEvent } from '../shell/protocol.ts';
 import { Assistant } from './assistant.ts';
+import { Conversation } from './conversation.ts';
 import { atEnd } from './editor/buffer.ts';
 import { press, type Request, remember } from './editor/editor.ts';
 import { change, type Editor, newEditor } from './editor/state.ts';
 import type { FrontEnd, Host } from './front-end.ts';
-import { Session } from './session.ts';
 import type { Key } from './terminal/keys.ts';
 import { Terminal } from './terminal/terminal.ts';
 import { echoCell, textWidth } from './view/code.ts';
@@ -23,7 +23,7 @@ const SLICE_WHILE_TYPING = 4096;
 const TYPING_MS = 1000;
 
 export class InkPrompt implements FrontEnd {
-  readonly session: Session;
+  readonly conversation: Conversation;
   private readonly color = !process.env.NO_COLOR;
   private readonly theme = this.color ? colorTheme : monochromeTheme;
   private readonly terminal: Terminal;
@@ -41,14 +41,14 @@ export class InkPrompt implements FrontEnd {
   ) {
     const { theme, color } = this;
     const columns = () => this.terminal.size.columns;
-    this.session = new Session(connection, { theme, color, columns, echo: (code) => echoCell(code, theme) });
+    this.conversation = new Conversation(connection, { theme, color, columns, echo: (code) => echoCell(code, theme) });
     this.assistant = new Assistant(connection);
-    this.editor = newEditor(this.session.loadHistory());
+    this.editor = newEditor(this.conversation.loadHistory());
     this.terminal = new Terminal({
       key: (key) => this.press(key),
       damaged: () => this.paintIn(0),
       stray: (text) => {
-        this.session.transcript.print(text);
+        this.conversation.transcript.print(text);
         this.paintSoon();
       },
       hungUp: () => host.hungUp(),
@@ -62,8 +62,8 @@ export class InkPrompt implements FrontEnd {
 
   close(): void {
     clearTimeout(this.due?.timer);
-    this.session.transcript.endLine();
-    this.terminal.close(this.session.transcript.take(Infinity));
+    this.conversation.transcript.endLine();
+    this.terminal.close(this.conversation.transcript.take(Infinity));
   }
 
   receive(event: ShellEvent): void {
@@ -77,13 +77,13 @@ export class InkPrompt implements FrontEnd {
 
   /** Stops whatever is going on, and keeps the half-typed line. With nothing going on, clears the line. */
   interrupt(): void {
-    const { session, editor } = this;
-    if (session.leaving === 'now') this.host.abandon();
-    else if (session.isBusy) session.interrupt();
+    const { conversation, editor } = this;
+    if (conversation.leaving === 'now') this.host.abandon();
+    else if (conversation.isBusy) conversation.interrupt();
     else if (editor.text) this.editor = change(editor, atEnd(''));
-    else if (session.stages.length > 0) this.answer = ':cancel stops background jobs';
-    else if (session.transcript.isEmpty) this.answer = 'Ctrl-D or :quit leaves';
-    session.transcript.hurry();
+    else if (conversation.stages.length > 0) this.answer = ':cancel stops background jobs';
+    else if (conversation.transcript.isEmpty) this.answer = 'Ctrl-D or :quit leaves';
+    conversation.transcript.hurry();
     this.paintIn(0);
   }
 
@@ -94,7 +94,7 @@ export class InkPrompt implements FrontEnd {
 
   submit(code: string): void {
     this.editor = { ...this.editor, history: remember(this.editor, code).history, recall: undefined };
-    this.session.submit(code);
+    this.conversation.submit(code);
   }
 
   private press(key: Key): void {
@@ -111,7 +111,7 @@ export class InkPrompt implements FrontEnd {
   private perform(request: Request): void {
     switch (request.type) {
       case 'run':
-        this.session.submit(request.code);
+        this.conversation.submit(request.code);
         break;
       case 'complete':
         this.assistant.complete(this.editor);
@@ -120,7 +120,7 @@ export class InkPrompt implements FrontEnd {
         this.interrupt();
         break;
       case 'leave':
-        this.session.leave();
+        this.conversation.leave();
         break;
       case 'clearScreen':
         this.terminal.clearScreen();
@@ -151,15 +151,15 @@ export class InkPrompt implements FrontEnd {
     clearTimeout(this.due?.timer);
     this.due = undefined;
     if (!this.terminal.isOurs) return;
-    const { session, editor, theme } = this;
+    const { conversation, editor, theme } = this;
     const { asked, signature } = this.assistant;
     const now = Date.now();
     const isTyping = performance.now() - this.lastKeyAt < TYPING_MS;
-    const scrolled = session.transcript.take(isTyping ? SLICE_WHILE_TYPING : SLICE);
+    const scrolled = conversation.transcript.take(isTyping ? SLICE_WHILE_TYPING : SLICE);
     const help = this.answer ?? (asked && now - asked.at > PATIENCE_MS ? 'completing…' : signature);
-    this.terminal.paint(drawFrame({ ...this.terminal.size, theme, now, editor, session, help }), scrolled);
+    this.terminal.paint(drawFrame({ ...this.terminal.size, theme, now, editor, conversation, help }), scrolled);
     this.lastPaintAt = performance.now();
-    if (!session.transcript.isEmpty) this.paintSoon();
-    else if (asked || session.isChanging) this.paintIn(SPINNER_STEP_MS);
+    if (!conversation.transcript.isEmpty) this.paintSoon();
+    else if (asked || conversation.isChanging) this.paintIn(SPINNER_STEP_MS);
   }
 }

@@ -31,7 +31,7 @@ export function runPrompt(connection: ShellConnection, { banner, startup = [] }:
           return await frontEnd.lend(() => editExternally(text));
         } catch (error) {
           const { message, remedy } = toReport(error);
-          session.show({ kind: 'error', message, remedy, trace: [] });
+          conversation.show({ kind: 'error', message, remedy, trace: [] });
           return undefined;
         } finally {
           isEditing = false;
@@ -39,14 +39,14 @@ export function runPrompt(connection: ShellConnection, { banner, startup = [] }:
       },
     };
     const frontEnd: FrontEnd = new (process.env.TERM === 'dumb' ? DumbPrompt : InkPrompt)(connection, host);
-    const { session } = frontEnd;
+    const { conversation } = frontEnd;
     let unsubscribe = (): void => {};
 
     /** The application is ended in good order, as on Ctrl-D. */
     function quitOn(signal: NodeJS.Signals): void {
       signalCode ??= 128 + constants.signals[signal];
-      session.transcript.hurry();
-      session.quit();
+      conversation.transcript.hurry();
+      conversation.quit();
     }
 
     /** A Ctrl-C in the user's editor reaches this process too, and is not meant for it. */
@@ -64,12 +64,12 @@ export function runPrompt(connection: ShellConnection, { banner, startup = [] }:
 
     for (const signal of ENDING_SIGNALS) process.on(signal, quitOn);
     process.on('SIGINT', onInterrupt);
-    if (banner) session.notice('info', banner);
-    for (const code of startup) session.run(code);
+    if (banner) conversation.notice('info', banner);
+    for (const code of startup) conversation.run(code);
     frontEnd.open();
     unsubscribe = connection.subscribe((event) => {
       if (event.type === 'closed') return end(event.exitCode);
-      session.receive(event);
+      conversation.receive(event);
       frontEnd.receive(event);
       if (event.type === 'edit' && !isEditing) void host.edit(event.text).then((code) => code && frontEnd.submit(code));
     });

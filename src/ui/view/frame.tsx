@@ -8,8 +8,8 @@ import type { ReactNode } from 'react';
 import { escapeLine } from '../../display/escape.ts';
 import { formatDuration } from '../../display/numbers.ts';
 import { truncate, truncateStart } from '../../display/width.ts';
+import type { Conversation } from '../conversation.ts';
 import type { Editor } from '../editor/state.ts';
-import type { Session } from '../session.ts';
 import type { Frame } from '../terminal/live-region.ts';
 import { drawEditor } from './code.ts';
 import { Footer } from './footer.tsx';
@@ -20,7 +20,7 @@ import { activityProgress, ProgressList, stageProgress } from './progress.tsx';
 export interface View extends Surroundings {
   readonly rows: number;
   readonly editor: Editor;
-  readonly session: Session;
+  readonly conversation: Conversation;
   /** A signature, or an answer to the last key. */
   readonly help: string | undefined;
 }
@@ -31,24 +31,24 @@ const MAX_MENU_HEIGHT = 14;
 const MAX_HELP_HEIGHT = 2;
 
 /** What the shell is waiting for, where no bar says so. */
-function waitingFor({ session, now }: View): string | undefined {
-  const [since] = session.unfinished.values();
-  if (session.leaving === 'now') return 'leaving · Ctrl-C to stop waiting';
-  if (session.leaving === 'soon') return 'leaving after this · Ctrl-D: now';
+function waitingFor({ conversation, now }: View): string | undefined {
+  const [since] = conversation.unfinished.values();
+  if (conversation.leaving === 'now') return 'leaving · Ctrl-C to stop waiting';
+  if (conversation.leaving === 'soon') return 'leaving after this · Ctrl-D: now';
   if (since === undefined || now - since < PATIENCE_MS) return undefined;
-  if (session.isInterrupted) return 'cancelling';
-  if (session.stages.length > 0 || session.activities.size > 0) return undefined;
+  if (conversation.isInterrupted) return 'cancelling';
+  if (conversation.stages.length > 0 || conversation.activities.size > 0) return undefined;
   return `running ${formatDuration(now - since)} · Ctrl-C cancels`;
 }
 
 function Work({ view, height }: { view: View; height: number }) {
-  const { theme, columns, session } = view;
-  const { unfinished, isEmpty } = session.transcript;
+  const { theme, columns, conversation } = view;
+  const { unfinished, isEmpty } = conversation.transcript;
   const waiting = waitingFor(view);
-  const [next, ...later] = session.queued.values();
+  const [next, ...later] = conversation.queued.values();
   const bars = [
-    ...session.stages.map((stage) => stageProgress(stage, view)),
-    ...[...session.activities.values()].map(activityProgress),
+    ...conversation.stages.map((stage) => stageProgress(stage, view)),
+    ...[...conversation.activities.values()].map(activityProgress),
   ];
   // A line that is being redrawn with carriage returns shows as it last stood.
   const printed = isEmpty && /[^\r]*(?=\r*$)/.exec(unfinished.slice(-columns * 2))?.[0];
@@ -90,7 +90,7 @@ function Help({ editor: { streak }, help, height }: { editor: Editor; help: stri
 }
 
 export function drawFrame(view: View): Frame {
-  const { theme, columns, editor, session, help } = view;
+  const { theme, columns, editor, conversation, help } = view;
   const draw = (height: number, children: ReactNode): string[] => {
     if (height < 1) return [];
     const tree = (
@@ -103,13 +103,13 @@ export function drawFrame(view: View): Frame {
   };
 
   const height = Math.max(1, view.rows - 1);
-  const footer = draw(height - 1, <Footer status={session.status} />);
+  const footer = draw(height - 1, <Footer status={conversation.status} />);
   const workHeight = Math.floor(height / 3);
   const above = draw(workHeight, <Work view={view} height={workHeight} />);
   const rest = height - footer.length - above.length;
   const helpHeight = Math.min(MAX_MENU_HEIGHT, Math.floor((rest * 2) / 3));
   const below = draw(helpHeight, <Help editor={editor} help={help} height={helpHeight} />);
-  const isBusy = session.isBusy || !session.transcript.isEmpty || session.leaving !== 'no';
+  const isBusy = conversation.isBusy || !conversation.transcript.isEmpty || conversation.leaving !== 'no';
   const { rows, cursor } = drawEditor(editor, { columns, height: rest - below.length, isBusy, theme });
   return { rows: [...above, ...rows, ...below, ...footer], cursor: { ...cursor, row: above.length + cursor.row } };
 }

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { colorTheme, plainTheme } from '../../../src/display/theme.ts';
 import { widthOf } from '../../../src/display/width.ts';
-import { Session } from '../../../src/ui/session.ts';
+import { Conversation } from '../../../src/ui/conversation.ts';
 import { drawFrame } from '../../../src/ui/view/frame.tsx';
 import { editorWith } from '../editor/typing.ts';
 
@@ -15,9 +15,9 @@ const status = {
 const stage = { jobId: 1, stageId: 3, name: 'reduceByKey', done: 30, running: 2, total: 120, startedAt: NOW - 10_000 };
 
 function frameOf({ events = [], editor = editorWith('|'), ...rest }) {
-  const session = new Session({ send() {} }, { theme: plainTheme, color: false, columns: () => 80 });
-  for (const event of [{ type: 'status', status }, ...events]) session.receive(event);
-  return drawFrame({ theme: plainTheme, columns: 80, rows: 24, now: NOW, editor, session, ...rest });
+  const conversation = new Conversation({ send() {} }, { theme: plainTheme, color: false, columns: () => 80 });
+  for (const event of [{ type: 'status', status }, ...events]) conversation.receive(event);
+  return drawFrame({ theme: plainTheme, columns: 80, rows: 24, now: NOW, editor, conversation, ...rest });
 }
 
 const stages = (count) => ({

@@ -21,7 +21,7 @@ export interface Look {
   echo?(code: string): string;
 }
 
-export class Session {
+export class Conversation {
   readonly transcript: Transcript;
   status: ClusterStatus | undefined;
   stages: readonly StageProgress[] = [];
