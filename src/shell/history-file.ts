@@ -2,6 +2,7 @@
  * The cells typed at the prompt, across runs: one JSON object a line, `{"v":1,"code":"…"}`. The file is only ever
  * appended to, each entry in one write, so any number of shells can share it without a lock.
  */
+import { isUtf8 } from 'node:buffer';
 import { appendFileSync, closeSync, fchmodSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { stateDir } from '../config/layout.ts';
@@ -24,11 +25,11 @@ function readEnd(descriptor: number, length: number): Buffer {
   return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, size - bytes.length));
 }
 
-/** A line that is torn, damaged or of another version costs only itself. */
-function parseEntry(line: string): string[] {
+/** A line that is torn, not UTF-8 or of another version is passed over: better no cell than a changed one. */
+function parseEntry(line: Buffer): string[] {
   try {
-    const { v, code } = JSON.parse(line.trim());
-    return v === VERSION && typeof code === 'string' ? [code] : [];
+    const { v, code } = JSON.parse(line.toString().trim());
+    return v === VERSION && typeof code === 'string' && code && isUtf8(line) ? [code] : [];
   } catch {
     return [];
   }
@@ -45,9 +46,9 @@ export function readHistory(file = historyFile()): string[] {
   }
   try {
     return readEnd(descriptor, READ_BYTES)
-      .toString()
+      .toString('latin1')
       .split(/[\r\n]+/)
-      .flatMap(parseEntry);
+      .flatMap((line) => parseEntry(Buffer.from(line, 'latin1')));
   } finally {
     closeSync(descriptor);
   }

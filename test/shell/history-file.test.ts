@@ -23,6 +23,7 @@ test('damage costs only the damaged lines, and a file left readable is closed ag
     mode: 0o644,
   });
   appendHistory('b', file);
+  appendFileSync(file, entry('größe'), 'latin1');
   expect(readHistory(file)).toEqual(['a', 'b']);
   expect(statSync(file).mode & 0o777).toBe(0o600);
 });
