@@ -1,0 +1,44 @@
+import { Kind, kindOf } from '../shape.ts';
+import { asBuffer } from '../source/input.ts';
+import { type Row, spellNumber } from '../values.ts';
+
+/**
+ * JSON that drops nothing: a bigint is written in full, bytes as base64, NaN and the infinities as strings, a Set as an
+ * array, and a Map as an object or, if a key is not a string, as an array of pairs. The value must have no cycle.
+ */
+export function stringify(value: unknown): string {
+  switch (kindOf(value)) {
+    case Kind.null:
+      return 'null';
+    case Kind.string:
+    case Kind.date:
+      return JSON.stringify(value);
+    case Kind.float:
+      return spellNumber(value as number);
+    case Kind.nonFinite:
+      return `"${value}"`;
+    case Kind.bytes:
+      return `"${asBuffer(value as Uint8Array).toString('base64')}"`;
+    case Kind.array:
+    case Kind.set:
+      return `[${Array.from(value as Iterable<unknown>, (item) => stringify(item)).join(',')}]`;
+    case Kind.map: {
+      const entries = [...(value as Map<unknown, unknown>)];
+      // An object would put keys such as "1" first.
+      if (!entries.every(([key]) => typeof key === 'string' && !/^\d+$/.test(key))) return stringify(entries);
+      return `{${entries.map(([key, item]) => `${JSON.stringify(key)}:${stringify(item)}`).join(',')}}`;
+    }
+    case Kind.object: {
+      let members = '';
+      for (const name of Object.keys(value as Row)) {
+        const item = (value as Row)[name];
+        if (item !== undefined) members += `${members && ','}${JSON.stringify(name)}:${stringify(item)}`;
+      }
+      return `{${members}}`;
+    }
+    case 0:
+      return JSON.stringify(String(value));
+    default:
+      return String(value);
+  }
+}
