@@ -21,6 +21,19 @@ function realign(map: SourceMap, line: number, stripped: string, original: strin
   return pieces.reduceRight((result, { text, column }) => result.padEnd(column) + text, '');
 }
 
+const NAMESPACE =
+  /^[ \t]*(?:export[ \t]+)?namespace[ \t]+[\w$.]+\s*\{[^}]*?\bexport\s+(?:const|let|var|function|class|enum|async)\b/gm;
+
+/** Sucrase takes every namespace for types, and would drop its values without a word. */
+function refuseNamespaces(code: string, stripped: string): void {
+  for (const { index } of code.matchAll(NAMESPACE)) {
+    const line = code.slice(0, index).split('\n').length;
+    if (stripped.split('\n')[line - 1].includes('namespace')) continue;
+    const error = new SyntaxError('A namespace that holds values is not supported; use an object or a module');
+    throw Object.assign(error, { pos: index, loc: { line, column: 1 } });
+  }
+}
+
 /**
  * `import` and `export` stay as they are; with `dropUnusedImports`, an import that is used only as a type goes, as under
  * tsc. Throws a SyntaxError whose `loc` has a line and a column, both from 1.
@@ -35,6 +48,7 @@ export function stripTypes(code: string, { dropUnusedImports = false } = {}): st
   // The first pass has no file name, which would go into its messages. Plain JavaScript needs no second.
   const result = transform(code, options);
   if (result.code === code) return code;
+  refuseNamespaces(code, result.code);
   const { sourceMap } = transform(code, {
     ...options,
     filePath: 'a.ts',

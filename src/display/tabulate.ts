@@ -1,0 +1,56 @@
+/** Values as Displays. An array of rows becomes a table; anything else is written as `util.inspect` writes it. */
+import { inspect, types } from 'node:util';
+import type { Display, TableDisplay } from './display.ts';
+
+const MAX_CELL_LENGTH = 2000;
+const MAX_TUPLE_LENGTH = 20;
+
+/** An object that is just its fields: not a Date, a Map, an error, or something that prints itself. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
+  return Object.prototype.toString.call(value) === '[object Object]' && !(inspect.custom in value);
+}
+
+export function cellText(value: unknown): string | null {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'bigint') return String(value);
+  const text =
+    typeof value === 'string'
+      ? value
+      : inspect(value, { depth: 2, breakLength: Infinity, compact: true, maxArrayLength: 20 });
+  return text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH)}…` : text;
+}
+
+/** Records give a column for each field, tuples one for each place, and anything else the one column `value`. */
+export function tabulate(rows: readonly unknown[], omitted: TableDisplay['omitted'] = 0): TableDisplay {
+  const hasFields = rows.every(isRecord) || areTuples(rows);
+  const records = (hasFields ? rows : Array.from(rows, (value) => ({ value }))) as Record<string, unknown>[];
+  const names = [...new Set(records.flatMap((record) => Object.keys(record)))];
+  const values = records.map((record) => names.map((name) => (Object.hasOwn(record, name) ? record[name] : null)));
+  const isNumeric = (column: number): boolean =>
+    values.every((row) => ['number', 'bigint'].includes(typeof (row[column] ?? 0)));
+  return {
+    kind: 'table',
+    columns: names.map((name, column) => ({ name, align: isNumeric(column) ? 'right' : 'left' })),
+    rows: values.map((row) => row.map(cellText)),
+    omitted,
+  };
+}
+
+function areTuples(rows: readonly unknown[]): boolean {
+  const width = Array.isArray(rows[0]) ? rows[0].length : 0;
+  return width >= 2 && width <= MAX_TUPLE_LENGTH && rows.every((row) => Array.isArray(row) && row.length === width);
+}
+
+export function displayOf(value: unknown, maxRows: number): Display {
+  if (Array.isArray(value) && !types.isProxy(value) && value.length > 0) {
+    const shown = Array.from(value.slice(0, maxRows));
+    const areRecords = shown.every(isRecord) && shown.some((row) => Object.keys(row).length > 0);
+    if (areRecords || areTuples(shown)) return tabulate(shown, value.length - shown.length);
+  }
+  // Quotes and `\n` would make a report, such as a lineage, unreadable.
+  if (typeof value === 'string' && value.length <= 10_000 && value.trim().includes('\n')) {
+    return { kind: 'text', style: 'plain', text: value.replace(/\n$/, '') };
+  }
+  return { kind: 'text', style: 'value', text: inspect(value, { depth: 4 }) };
+}
