@@ -3,7 +3,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import axios, { type AxiosResponse } from 'axios';
 import { isTshellError, TshellError } from '../errors/error.ts';
-import { chunksOf } from '../hadoop/webhdfs/http.ts';
+import { chunksOf, within } from '../hadoop/webhdfs/http.ts';
 import { reasonOf } from '../hadoop/webhdfs/name-nodes.ts';
 import type { FileSystem, Location } from './file-system.ts';
 import { formatLocation } from './location.ts';
@@ -49,8 +49,10 @@ function contentRange({ status, headers }: Response): { start: number; size: num
 }
 
 export function httpFileSystem(timeoutMs: number): FileSystem {
-  const get = (location: Location, range: string | undefined, signal?: AbortSignal): Promise<Response> =>
-    axios.get(location.url ?? formatLocation(location), {
+  function get(location: Location, range: string | undefined, signal?: AbortSignal): Promise<Response> {
+    // axios's own timeout would stay on the socket, and cut off a reader that is merely slow.
+    const late = new AbortController();
+    const response = axios.get(location.url ?? formatLocation(location), {
       adapter: 'http',
       responseType: 'stream',
       headers: {
@@ -62,9 +64,12 @@ export function httpFileSystem(timeoutMs: number): FileSystem {
       // Its own unpacking takes a stream that is cut short for a whole one.
       decompress: false,
       validateStatus: null,
-      timeout: timeoutMs,
-      signal,
+      signal: signal ? AbortSignal.any([signal, late.signal]) : late.signal,
     });
+    return within(timeoutMs, { destroy: (error) => late.abort(error) }, response).catch((error: unknown) => {
+      throw late.signal.reason ?? error;
+    });
+  }
 
   async function* read(
     location: Location,

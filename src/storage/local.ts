@@ -1,7 +1,8 @@
 /** This machine's disk. */
-import type { Stats } from 'node:fs';
-import { lstat, mkdir, open, readdir, realpath, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { type Dirent, lstatSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { mkdir, open, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { getSystemErrorMap } from 'node:util';
 import { codeOf, TshellError } from '../errors/error.ts';
 import type { Bytes, Cancellable, FileStatus, FileSystem, Location, ReadOptions } from './file-system.ts';
@@ -28,52 +29,47 @@ function explained(error: unknown, verb: string, location: Location, signal?: Ab
 
 const isAbsent = (error: unknown): boolean => ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(codeOf(error) ?? '');
 
-async function statsOf(location: Location, look: (path: string) => Promise<Stats> = stat): Promise<Stats | undefined> {
+/** Blocking, because 50,000 of these take a tenth of the time that they do through the thread pool. */
+function statsOf(location: Location, look: (path: string) => Stats = statSync): Stats | undefined {
   try {
-    return await look(location.path);
+    return look(location.path);
   } catch (error) {
     if (isAbsent(error)) return undefined;
     throw explained(error, 'look at', location);
   }
 }
 
-async function statusOf(location: Location): Promise<FileStatus | undefined> {
-  const stats = await statsOf(location);
+function statusOf(location: Location): FileStatus | undefined {
+  const stats = statsOf(location);
   if (!stats) return undefined;
   const [isDirectory, seekable] = [stats.isDirectory(), stats.isFile()];
-  return {
-    location,
-    isDirectory,
-    seekable,
-    modifiedMs: stats.mtimeMs,
-    size: seekable ? stats.size : isDirectory ? 0 : null,
-  };
+  const size = seekable ? stats.size : isDirectory ? 0 : null;
+  return { location, isDirectory, size, seekable, modifiedMs: stats.mtimeMs };
 }
 
 /** Leaves out pipes and sockets, which a reader would wait on for ever, dangling links, and links to a folder above. */
-async function entryOf(folder: Location, name: string, isLink: boolean): Promise<FileStatus[]> {
-  const status = await statusOf(child(folder, name));
-  if (!status && name.includes('\uFFFD')) {
-    const message = `Cannot list ${formatLocation(folder)}: the name of "${name}" is not UTF-8.`;
+function entryOf(folder: Location, entry: Dirent): FileStatus[] {
+  const status = statusOf(child(folder, entry.name));
+  if (!status && entry.name.includes('\uFFFD')) {
+    const message = `Cannot list ${formatLocation(folder)}: the name of "${entry.name}" is not UTF-8.`;
     throw new TshellError('BAD_PATH', message, { remedy: 'Rename the file.' });
   }
   if (!status || status.size === null) return [];
-  if (!(isLink && status.isDirectory)) return [status];
-  const [here, target] = await Promise.all([realpath(folder.path), realpath(status.location.path)]);
-  return isWithin(localFile(here), localFile(target)) ? [] : [status];
+  const real = ({ path }: Location) => localFile(realpathSync(path));
+  return entry.isSymbolicLink() && isWithin(real(folder), real(status.location)) ? [] : [status];
 }
 
 export const localFileSystem: FileSystem = {
-  stat: statusOf,
+  stat: async (location) => statusOf(location),
 
   async *list(location: Location, { signal }: Cancellable = {}) {
     const entries = await readdir(location.path, { withFileTypes: true }).catch((error: unknown) => {
       throw explained(error, 'list', location);
     });
     for (let at = 0; at < entries.length; at += PAGE_ENTRIES) {
+      if (at > 0) await nextTurn();
       signal?.throwIfAborted();
-      const page = entries.slice(at, at + PAGE_ENTRIES);
-      yield (await Promise.all(page.map((entry) => entryOf(location, entry.name, entry.isSymbolicLink())))).flat();
+      yield entries.slice(at, at + PAGE_ENTRIES).flatMap((entry) => entryOf(location, entry));
     }
   },
 
@@ -117,7 +113,7 @@ export const localFileSystem: FileSystem = {
   },
 
   async rename(from: Location, to: Location) {
-    if (await statsOf(to, lstat)) {
+    if (statsOf(to, lstatSync)) {
       throw new TshellError('ALREADY_EXISTS', `Cannot rename ${formatLocation(from)}: ${to.path} already exists.`);
     }
     await rename(from.path, to.path).catch((error: unknown) => {
@@ -126,7 +122,7 @@ export const localFileSystem: FileSystem = {
   },
 
   async remove(location: Location, { recursive = false } = {}) {
-    const stats = await statsOf(location, lstat);
+    const stats = statsOf(location, lstatSync);
     if (!stats) return false;
     try {
       if (stats.isDirectory() && !recursive) await rmdir(location.path);

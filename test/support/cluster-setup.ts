@@ -1,7 +1,7 @@
 // Vitest's global setup for the `yarn` project: uses the minicluster that is running, or else starts and stops one.
 import { miniclusterLayout } from '../../src/minicluster/layout.ts';
 import { startMinicluster, stopMinicluster } from '../../src/minicluster/minicluster.ts';
-import { expectNoLeaks } from './cluster.ts';
+import { applications, expectNoLeaks } from './cluster.ts';
 
 export default async function setUp() {
   // Tests that give tshell a cache folder of their own must still find this cluster.
@@ -11,7 +11,7 @@ export default async function setUp() {
   if (!started) return undefined;
   return async () => {
     try {
-      await expectNoLeaks();
+      await expectNoLeaks((await applications()).map(({ id }) => id));
     } catch (error) {
       // Vitest prints a failed teardown, but would exit with 0.
       process.exitCode = 1;

@@ -134,11 +134,11 @@ export function containerProcesses(id?) {
 }
 
 /**
- * Waits for these applications (default: all) to end and their processes to go. Otherwise it kills what is left, and
- * fails. Name your own: other tests may be using the cluster.
+ * Waits for these applications to end and their processes to go. Otherwise it kills what is left of them, and fails.
+ * Other applications are left alone: the cluster may be shared.
  */
-export async function expectNoLeaks(ids?, timeoutMs = 60_000) {
-  const isOurs = (id) => !ids || ids.includes(id);
+export async function expectNoLeaks(ids: string[], timeoutMs = 60_000) {
+  const isOurs = (id) => ids.includes(id);
   let apps = [];
   let left = [];
   const clean = await eventually(async () => {
