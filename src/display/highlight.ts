@@ -9,8 +9,8 @@ export interface Span {
   readonly role: Role;
 }
 
-/** Longer text stays plain: the tokenizer's regular expressions can overflow the stack on it. */
-const MAX_LENGTH = 50_000;
+/** Longer text stays plain: tokenizing it would delay the echo of a key. */
+const MAX_LENGTH = 20_000;
 
 const KEYWORDS = new Set(
   `abstract as async await break case catch class const continue debugger declare default delete do else enum export
@@ -41,8 +41,7 @@ function roleOf(token: Token, before: string, after: string): Role {
   }
 }
 
-/** The spans cover the code exactly. Each bracket outside strings and comments is a plain span of its own. */
-export function highlight(code: string): Span[] {
+function spansOf(code: string): Span[] {
   if (code.length > MAX_LENGTH) return [{ start: 0, text: code, role: 'plain' }];
   // A command's argument is as often a path as code.
   const command = /^\s*:\w+/.exec(code)?.[0] ?? '';
@@ -58,6 +57,15 @@ export function highlight(code: string): Span[] {
     start = end;
   }
   return spans;
+}
+
+let last: { code: string; spans: readonly Span[] } | undefined;
+
+/** The spans cover the code exactly. Each bracket outside strings and comments is a plain span of its own. */
+export function highlight(code: string): readonly Span[] {
+  // The editor asks several times for each key.
+  if (last?.code !== code) last = { code, spans: spansOf(code) };
+  return last.spans;
 }
 
 /** Styles each line by itself, so that lines can be prefixed or dropped afterwards. */

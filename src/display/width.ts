@@ -3,6 +3,8 @@ import stringWidth from 'string-width';
 
 /** Latin without combining marks, and the punctuation and drawing characters that tshell uses: a column each. */
 const NARROW = /^[\x20-\x7e\xa0-\xac\xae-\u02ff\u2010-\u2027\u2500-\u259f\u25cf\u2800-\u28ff]*$/;
+/** The common Chinese characters: each a grapheme, and two columns. */
+const HAN = /[\u4e00-\u9fff]/g;
 const WINDOW = 256;
 
 let segmenter: Intl.Segmenter | undefined;
@@ -12,7 +14,7 @@ export function* graphemes(text: string): Generator<string> {
   for (let start = 0; start < text.length; ) {
     const splitsPair = (text.codePointAt(start + WINDOW - 1) ?? 0) > 0xffff;
     const window = text.slice(start, start + WINDOW + (splitsPair ? 1 : 0));
-    const parts = NARROW.test(window) ? window.split('') : segment(window);
+    const parts = NARROW.test(window.replace(HAN, '')) ? window.split('') : segment(window);
     // The last one may go on in the next window.
     if (start + window.length < text.length && parts.length > 1) parts.pop();
     for (const part of parts) {
@@ -29,6 +31,8 @@ function segment(text: string): string[] {
 
 export function widthOf(text: string): number {
   if (NARROW.test(text)) return text.length;
+  const rest = text.replace(HAN, '');
+  if (NARROW.test(rest)) return 2 * text.length - rest.length;
   let width = 0;
   for (const grapheme of graphemes(text)) width += NARROW.test(grapheme) ? grapheme.length : stringWidth(grapheme);
   return width;

@@ -13,8 +13,9 @@ import type { FrontEnd, Host } from './front-end.ts';
 import type { Key } from './terminal/keys.ts';
 import { Terminal } from './terminal/terminal.ts';
 import { echoCell, textWidth } from './view/code.ts';
-import { drawFrame, PATIENCE_MS } from './view/frame.tsx';
+import { drawFrame } from './view/frame.tsx';
 import { SPINNER_STEP_MS } from './view/parts.tsx';
+import { PATIENCE_MS } from './view/work.tsx';
 
 const FRAME_MS = 25;
 /** Characters of scrollback in a frame. An echo queues behind them, so there are fewer while someone is typing. */

@@ -15,10 +15,19 @@ export function shown(text: string): string {
 }
 
 function wrapLine(text: string, from: number, width: number): Row[] {
+  const line = text.slice(from, lineEnd({ text, cursor: from }));
+  // Pasted data can be one line of a megabyte.
+  if (/^[ -~]+$/.test(line)) {
+    return Array.from({ length: Math.ceil(line.length / width) }, (_, row) => ({
+      start: from + row * width,
+      end: from + Math.min(line.length, (row + 1) * width),
+    }));
+  }
   const rows: Row[] = [];
   let [start, end, used] = [from, from, 0];
-  for (const grapheme of graphemes(text.slice(from, lineEnd({ text, cursor: from })))) {
-    const columns = grapheme >= ' ' && grapheme < '~' && grapheme.length === 1 ? 1 : widthOf(shown(grapheme));
+  const isPlain = shown(line) === line;
+  for (const grapheme of graphemes(line)) {
+    const columns = widthOf(isPlain ? grapheme : shown(grapheme));
     if (used + columns > width && used > 0) {
       rows.push({ start, end });
       [start, used] = [end, 0];

@@ -29,8 +29,9 @@ function marksOf(editor: Editor): Row[] {
   return streak.search.failed ? [] : [{ start: cursor, end: cursor + streak.search.query.length }];
 }
 
-function painterOf(editor: Editor, theme: Theme): (row: Row) => string {
-  const spans = highlight(editor.text);
+function painterOf(editor: Editor, rows: readonly Row[], theme: Theme): (row: Row) => string {
+  const [from, to] = [rows[0].start, rows[rows.length - 1].end];
+  const spans = highlight(editor.text).filter(({ start, text }) => start < to && start + text.length > from);
   const marks = marksOf(editor);
   const roleAt = (at: number): Role =>
     marks.some(({ start, end }) => start <= at && at < end)
@@ -60,7 +61,7 @@ export function drawEditor(editor: Editor, { columns, height, isBusy, theme }: E
   const around = rowsAround(editor, width, height);
   const first = Math.max(0, Math.min(around.row - (height >> 1), around.rows.length - height));
   const visible = around.rows.slice(first, first + height);
-  const paint = painterOf(editor, theme);
+  const paint = painterOf(editor, visible, theme);
 
   const margin = ({ start, end }: Row, index: number): string => {
     if (start === 0) return (isBusy ? theme.dim : theme.prompt)(PROMPT);

@@ -3,7 +3,7 @@ import { Box, Text } from 'ink';
 import { escapeLine } from '../../display/escape.ts';
 import { fit, widest } from '../../display/width.ts';
 import type { Menu } from '../editor/state.ts';
-import { Line, useSurroundings } from './parts.tsx';
+import { Line, oneLine, useSurroundings } from './parts.tsx';
 
 const GAP = 2;
 
@@ -65,7 +65,7 @@ export function CompletionMenu({ menu: { items, selected }, height }: { menu: Me
           </Box>
         ))}
       </Box>
-      {note && <Line>{theme.dim(escapeLine(note.replace(/\s+/g, ' ')))}</Line>}
+      {note && <Line>{theme.dim(oneLine(note, columns))}</Line>}
     </Box>
   );
 }

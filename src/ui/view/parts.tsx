@@ -1,16 +1,20 @@
 /** What the components share: their surroundings, and the one way that text gets onto the screen. */
 import { Box, Text } from 'ink';
 import { createContext, type ReactNode, useContext } from 'react';
+import { escapeLine } from '../../display/escape.ts';
 import { plainTheme, type Theme } from '../../display/theme.ts';
+import { truncate } from '../../display/width.ts';
 
 export interface Surroundings {
   readonly theme: Theme;
   readonly columns: number;
+  /** The rows that the component may take. */
+  readonly height: number;
   /** Milliseconds since the epoch. */
   readonly now: number;
 }
 
-export const SurroundingsContext = createContext<Surroundings>({ theme: plainTheme, columns: 80, now: 0 });
+export const SurroundingsContext = createContext<Surroundings>({ theme: plainTheme, columns: 80, height: 1, now: 0 });
 
 export function useSurroundings(): Surroundings {
   return useContext(SurroundingsContext);
@@ -23,6 +27,10 @@ export function Line({ children }: { children: ReactNode }) {
       <Text wrap="truncate-end">{children}</Text>
     </Box>
   );
+}
+
+export function oneLine(text: string, width: number): string {
+  return truncate(escapeLine(text.replace(/\s+/g, ' ')), width);
 }
 
 export const SPINNER_STEP_MS = 100;
