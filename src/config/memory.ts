@@ -17,7 +17,8 @@ export interface ExecutorMemory {
 const MIN_HEAP_MB = 48;
 
 export function executorMemory(settings: Settings, cores: number): ExecutorMemory {
-  const totalMb = setting(settings, 'executor.memory');
+  const isPerCore = setting(settings, 'master').kind === 'local' && !('executor.memory' in settings);
+  const totalMb = setting(settings, 'executor.memory') * (isPerCore ? cores : 1);
   const overheadMb = setting(settings, 'executor.memoryOverhead') ?? Math.max(384, Math.ceil(totalMb / 10));
   const blocksMb = Math.floor(totalMb / 4);
   const perCoreMb = (totalMb - blocksMb) / cores;

@@ -92,6 +92,17 @@ export class ThreadLink extends Rpc {
     };
   }
 
+  /** Lets the process exit with this link open, except while someone holds it through `keepAlive`. */
+  unref(): void {
+    this.end.port.unref();
+  }
+
+  /** Keeps the event loop running until the returned function is called. */
+  keepAlive(): () => void {
+    const timer = setInterval(() => {}, 2 ** 30);
+    return () => clearInterval(timer);
+  }
+
   /** Handles every message that has already arrived, without waiting for the event loop. */
   drain(): void {
     while (this.receiveOne());

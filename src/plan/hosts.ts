@@ -10,6 +10,7 @@ import type { Settings } from '../config/settings.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { ThreadLink } from '../net/thread-link.ts';
 import type { DriverEvent, ExecutorInfo } from './events.ts';
+import type { SinkPlan } from './io.ts';
 
 /** What every thread of an application knows. Plain data. */
 export interface Environment {
@@ -37,6 +38,8 @@ export interface DriverHost {
   retained(): { kind: 'cache' | 'shuffle'; rddId: number; name: string; dependencyVersion: number }[];
   /** Called for each executor as it connects, before its first task. */
   onExecutor(listener: (executor: ConnectedExecutor) => void): void;
+  /** Called as each job ends, however it ends, before its caller is told. */
+  onJobEnd(listener: (job: { sink?: SinkPlan; succeeded: boolean }) => void): void;
   onStop(cleanUp: () => void | Promise<void>): void;
 }
 
@@ -59,4 +62,14 @@ export interface UserThread {
   readonly link: ThreadLink;
   /** `driver` on the user's machine. */
   readonly executorId: string;
+}
+
+/** The first line on a local executor's stdin, as JSON. It answers with its port on descriptor 3. */
+export interface LocalExecutorOptions {
+  readonly id: string;
+  readonly cores: number;
+  readonly localDirs: readonly string[];
+  readonly log: string;
+  /** In hex. */
+  readonly secret: string;
 }

@@ -5,12 +5,20 @@ export const engineKeys = {
   master: { parse: parseMaster, default: 'local[*]', doc: 'Where executors run: `local[K]` or `yarn`.' },
   'submit.deployMode': { parse: oneOf('client', 'cluster'), default: 'client', doc: 'Where the driver runs.' },
   'app.name': { parse: text, default: 'tshell', doc: "The application's name in YARN." },
-  'executor.instances': { parse: integer(1), default: '2', doc: 'Executors to ask YARN for.' },
-  'executor.cores': { parse: integer(1), default: '1', doc: 'Tasks that one executor runs at a time on YARN.' },
+  'executor.instances': {
+    parse: integer(1),
+    default: '2',
+    doc: 'Executors to ask YARN for. If set, also the number of local ones.',
+  },
+  'executor.cores': {
+    parse: integer(1),
+    default: '1',
+    doc: 'Tasks that one executor runs at a time. Unset locally: a share of K.',
+  },
   'executor.memory': {
     parse: mebibytes(128),
     default: '1g',
-    doc: "Memory for one executor's task heaps and cached blocks.",
+    doc: "Memory for one executor's task heaps and cached blocks. Unset locally: 1g for each core.",
   },
   'executor.memoryOverhead': {
     parse: mebibytes(0),
@@ -34,7 +42,22 @@ export const engineKeys = {
   'locality.wait': {
     parse: millis('ms'),
     default: '3s',
-    doc: 'How long a task waits for an executor that has its data before it takes any free one.',
+    doc: 'How long a task waits for the executor that has its cached partition before it takes any free one.',
+  },
+  'locality.wait.node': {
+    parse: millis('ms'),
+    default: '0',
+    doc: 'The same for a host that has its HDFS block. With 0, such a host is preferred but not waited for.',
+  },
+  'network.timeout': {
+    parse: millis('s'),
+    default: '120s',
+    doc: 'An executor that does not answer for this long is given up and replaced.',
+  },
+  'cleaner.periodicGC.interval': {
+    parse: millis('s'),
+    default: '5s',
+    doc: 'How often the shell looks for RDDs and broadcasts that no variable reaches, to free them on the executors.',
   },
   'local.dir': {
     parse: list,

@@ -1,0 +1,190 @@
+/** The driver: answers the user's thread and the executors, and hosts the parts that plug into it. It handles only bytes. */
+import { rmSync } from 'node:fs';
+import { makeScratch, scratchRoots } from '../config/scratch.ts';
+import { messageOf, TshellError } from '../errors/error.ts';
+import type { Handlers, Rpc } from '../net/rpc.ts';
+import { accumulatorService, type DriverApi, driverService, type JobRequest } from '../plan/driver-api.ts';
+import { type DriverEvent, type ExecutorInfo, eventService } from '../plan/events.ts';
+import { executorService, type StagePlan, taskService } from '../plan/executor-api.ts';
+import type { Code } from '../plan/graph.ts';
+import type { ConnectedExecutor, DriverHost, Environment } from '../plan/hosts.ts';
+import type { Backend } from './backend.ts';
+import { ExecutorPool } from './executor-pool.ts';
+import { JobRunner } from './job-runner.ts';
+
+type JobEndListener = Parameters<DriverHost['onJobEnd']>[0];
+type Snapshot = StagePlan['dependencies'];
+
+export class Driver implements DriverHost {
+  private readonly pool: ExecutorPool;
+  private readonly runner: JobRunner;
+  private readonly broadcasts = new Map<number, Code>();
+  private readonly executorListeners: ((executor: ConnectedExecutor) => void)[] = [];
+  private readonly jobEndListeners: JobEndListener[] = [];
+  private readonly cleanUps: (() => void | Promise<void>)[] = [];
+  private dependencies = async (): Promise<Snapshot> => ({ version: 0 });
+  private scratch: string | undefined;
+  private stopping: Promise<void> | undefined;
+
+  /** `events` may be `client`. */
+  constructor(
+    readonly environment: Environment,
+    readonly client: Rpc,
+    private readonly events: Rpc,
+    backend: Backend,
+  ) {
+    const emit = (event: DriverEvent): void => this.emit(event);
+    this.pool = new ExecutorPool(environment, backend, {
+      emit,
+      connected: (rpc) => this.serveExecutor(rpc),
+      added: (member) => {
+        for (const listener of this.executorListeners) listener(member);
+        this.runner.feed({ type: 'executorAdded', ...member.info });
+      },
+      closing: (id) => this.runner.feed({ type: 'executorClosing', id }),
+      lost: (exit) => this.runner.feed({ type: 'executorLost', exit }),
+      failed: (error) => this.failJobs(error),
+    });
+    this.runner = new JobRunner(environment.settings, {
+      emit,
+      executors: this.pool.members,
+      accumulate: (updates) => client.notify(accumulatorService, 'add', updates),
+      executorIdle: (id) => this.pool.release(id),
+    });
+    for (const link of [client, events]) link.serve(driverService, this.handlers());
+    client.serve(eventService, { emit });
+  }
+
+  /** `dependencies` gives the jars, files and modules that a job starting now should see. */
+  start(dependencies: () => Promise<Snapshot>): void {
+    this.dependencies = dependencies;
+    this.pool.start();
+  }
+
+  get workDir(): string {
+    this.scratch ??= makeScratch(scratchRoots(this.environment.settings, this.environment.cwd)[0], 'tshell-driver-');
+    return this.scratch;
+  }
+
+  emit(event: DriverEvent): void {
+    this.events.notify(eventService, 'emit', event);
+  }
+
+  executors(): ConnectedExecutor[] {
+    return this.pool.active();
+  }
+
+  retained(): ReturnType<DriverHost['retained']> {
+    const { blocks, graph } = this.runner.state;
+    return (['cache', 'shuffle'] as const).flatMap((kind) =>
+      blocks[kind].versions().map((each) => ({ ...each, kind, name: graph.get(each.rddId)?.name ?? '' })),
+    );
+  }
+
+  onExecutor(listener: (executor: ConnectedExecutor) => void): void {
+    this.executorListeners.push(listener);
+  }
+
+  onJobEnd(listener: JobEndListener): void {
+    this.jobEndListeners.push(listener);
+  }
+
+  onStop(cleanUp: () => void | Promise<void>): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  failJobs(error: unknown): void {
+    for (const id of this.runner.runningJobs()) this.runner.cancel(id, error);
+  }
+
+  stop(outcome: 'succeeded' | 'failed'): Promise<void> {
+    this.stopping ??= this.shutDown(outcome);
+    return this.stopping;
+  }
+
+  private async shutDown(outcome: 'succeeded' | 'failed'): Promise<void> {
+    const reason = new TshellError('CONTEXT_STOPPED', 'The application was stopped.');
+    this.failJobs(reason);
+    const warn = (error: unknown): void =>
+      this.emit({ type: 'notice', level: 'warning', text: `While stopping: ${messageOf(error)}` });
+    // Executors go first, so that none writes into a folder that a clean-up has just removed.
+    await this.pool.stop(outcome, reason).catch(warn);
+    await Promise.all(this.cleanUps.map((cleanUp) => Promise.resolve().then(cleanUp).catch(warn)));
+    if (this.scratch) rmSync(this.scratch, { recursive: true, force: true });
+  }
+
+  private async runJob(request: JobRequest, signal: AbortSignal): Promise<Uint8Array[][]> {
+    const sink = request.output.type === 'save' ? { shared: request.output.shared } : undefined;
+    let succeeded = false;
+    try {
+      if (this.pool.failure) throw this.pool.failure;
+      if (!this.pool.status().wanted) {
+        this.emit({ type: 'notice', level: 'warning', text: 'No executors are asked for, so this job will wait. Try :executors 2.' });
+      }
+      const rows = await this.runner.run(request, this.dependencies(), signal);
+      succeeded = true;
+      return rows;
+    } finally {
+      for (const listener of this.jobEndListeners) listener({ sink, succeeded });
+    }
+  }
+
+  private async waitForExecutors(count: number, timeoutMs: number | undefined, signal: AbortSignal): Promise<ExecutorInfo[]> {
+    const { wanted } = this.pool.status();
+    if (count > wanted) {
+      throw new TshellError('TOO_FEW_EXECUTORS', `There will never be ${count} executors: ${wanted} are asked for.`, {
+        remedy: `Call sc.requestExecutors(${count}) first.`,
+      });
+    }
+    const deadline = timeoutMs === undefined ? undefined : AbortSignal.timeout(timeoutMs);
+    try {
+      await this.pool.until(() => this.pool.active().length >= count, deadline ? AbortSignal.any([signal, deadline]) : signal);
+    } catch (error) {
+      if (!deadline?.aborted) throw error;
+      const message = `Only ${this.pool.active().length} of ${count} executors had arrived after ${timeoutMs} ms.`;
+      throw new TshellError('TOO_FEW_EXECUTORS', message, { fault: 'cluster', remedy: 'Wait longer, or ask for fewer.' });
+    }
+    return this.pool.active().map(({ info }) => info);
+  }
+
+  private handlers(): Handlers<DriverApi> {
+    const { pool, runner } = this;
+    return {
+      define: (nodes) => runner.feed({ type: 'defined', nodes }),
+      broadcast: ({ id, bytes }) => void this.broadcasts.set(id, bytes),
+      release: (id) => {
+        if (!this.broadcasts.delete(id)) runner.feed({ type: 'released', rddId: id });
+        else for (const { rpc } of pool.members.values()) rpc.notify(executorService, 'dropBroadcast', id);
+      },
+      runJob: (request, signal) => this.runJob(request, signal),
+      jobs: () => runner.log.list(),
+      cancelJobs: ({ ids }) => (ids ?? runner.runningJobs()).filter((id) => runner.cancel(id)),
+      executors: () => pool.active().map(({ info }) => info),
+      executorUsage: async (_, signal) => {
+        const calls = pool.active().map(({ rpc }) => rpc.call(executorService, 'usage', undefined, signal));
+        return (await Promise.allSettled(calls)).flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
+      },
+      requestExecutors: (total) => {
+        if (pool.failure) throw pool.failure;
+        pool.request(total);
+      },
+      waitForExecutors: ({ count, timeoutMs }, signal) => this.waitForExecutors(count ?? pool.status().wanted, timeoutMs, signal),
+      status: () => pool.status(),
+      application: async (_, signal) => {
+        await pool.until(() => pool.application.applicationId !== undefined, signal);
+        return { id: pool.application.applicationId ?? '', uiUrl: pool.application.uiUrl ?? null };
+      },
+      stop: ({ outcome }) => this.stop(outcome),
+    };
+  }
+
+  private serveExecutor(rpc: Rpc): void {
+    rpc.serve(eventService, { emit: (event) => this.emit(event) });
+    rpc.serve(taskService, {
+      rows: ({ taskId, bytes }) => this.runner.addRows(taskId, bytes),
+      ended: ({ taskId, outcome }) => this.runner.taskEnded(taskId, outcome),
+      locate: (id) => this.pool.members.get(id)?.address ?? null,
+      broadcast: (id) => this.broadcasts.get(id) ?? null,
+    });
+  }
+}

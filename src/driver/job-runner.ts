@@ -1,0 +1,183 @@
+/** Runs the scheduler: feeds it what happens, and carries out the effects that it returns. */
+import { type Settings, setting } from '../config/settings.ts';
+import { maxTaskFailures } from '../config/sizing.ts';
+import { interrupted } from '../errors/error.ts';
+import { fromReport } from '../errors/report.ts';
+import type { Rpc } from '../net/rpc.ts';
+import type { AccumulatorUpdate, JobRequest } from '../plan/driver-api.ts';
+import type { DriverEvent } from '../plan/events.ts';
+import { executorService, type StagePlan, type Task, type TaskOutcome } from '../plan/executor-api.ts';
+import { JobLog } from './job-log.ts';
+import { Results } from './results.ts';
+import type { Effect, Input } from './scheduler/messages.ts';
+import { step } from './scheduler/scheduler.ts';
+import { State } from './scheduler/state.ts';
+
+export interface RunnerHost {
+  readonly executors: ReadonlyMap<string, { readonly rpc: Rpc }>;
+  emit(event: DriverEvent): void;
+  accumulate(updates: readonly AccumulatorUpdate[]): void;
+  executorIdle(id: string): void;
+}
+
+interface Waiting {
+  readonly results: Results;
+  readonly taskIds: number[];
+  resolve(rows: Uint8Array[][]): void;
+  reject(error: unknown): void;
+}
+
+export class JobRunner {
+  readonly state: State;
+  readonly log: JobLog;
+  private readonly waiting = new Map<number, Waiting>();
+  private readonly jobOfTask = new Map<number, number>();
+  /** The executors that have each plan. */
+  private readonly planHolders = new Map<number, Set<string>>();
+  /** An effect can cause an input, which waits until the effects in hand are done. */
+  private readonly inputs: Input[] = [];
+  private isStepping = false;
+  private alarm: NodeJS.Timeout | undefined;
+  private lastJobId = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly host: RunnerHost,
+  ) {
+    this.state = new State({
+      maxFailures: maxTaskFailures(settings),
+      cacheWaitMs: setting(settings, 'locality.wait'),
+      hostWaitMs: setting(settings, 'locality.wait.node'),
+    });
+    this.log = new JobLog(this.state, (event) => host.emit(event));
+  }
+
+  feed(input: Input): void {
+    this.inputs.push(input);
+    if (this.isStepping) return;
+    this.isStepping = true;
+    try {
+      for (let next = this.inputs.shift(); next; next = this.inputs.shift()) this.perform(step(this.state, next, Date.now()));
+    } finally {
+      this.isStepping = false;
+    }
+  }
+
+  /** The job is listed, and can be cancelled, while it still waits for its dependencies. */
+  run(request: JobRequest, dependencies: Promise<StagePlan['dependencies']>, signal: AbortSignal): Promise<Uint8Array[][]> {
+    const jobId = ++this.lastJobId;
+    this.log.started(jobId, request.name);
+    signal.addEventListener('abort', () => this.cancel(jobId));
+    const submit = (snapshot: StagePlan['dependencies']): void => {
+      if (!this.waiting.has(jobId)) return;
+      this.feed({ type: 'submitted', jobId, request, dependencies: snapshot });
+      this.log.scheduled(jobId);
+    };
+    dependencies.then(submit).catch((error) => this.cancel(jobId, error));
+    return new Promise((resolve, reject) => {
+      const results = new Results(setting(this.settings, 'driver.maxResultSize'));
+      this.waiting.set(jobId, { results, taskIds: [], resolve, reject });
+    });
+  }
+
+  runningJobs(): number[] {
+    return [...this.waiting.keys()];
+  }
+
+  /** False if the job was not running. */
+  cancel(jobId: number, reason: unknown = interrupted()): boolean {
+    if (!this.waiting.has(jobId)) return false;
+    this.feed({ type: 'cancelled', jobId });
+    this.settle(jobId, reason)?.reject(reason);
+    return true;
+  }
+
+  addRows(taskId: number, batch: Uint8Array): void {
+    const jobId = this.jobOfTask.get(taskId);
+    if (jobId === undefined) return;
+    const error = this.waiting.get(jobId)?.results.add(taskId, batch);
+    if (error) this.cancel(jobId, error);
+  }
+
+  taskEnded(taskId: number, outcome: TaskOutcome): void {
+    if (outcome.type === 'succeeded') for (const batch of outcome.rows) this.addRows(taskId, batch);
+    this.feed({ type: 'taskEnded', taskId, outcome });
+  }
+
+  private settle(jobId: number, error?: unknown): Waiting | undefined {
+    const job = this.waiting.get(jobId);
+    if (!job) return undefined;
+    this.waiting.delete(jobId);
+    for (const taskId of job.taskIds) this.jobOfTask.delete(taskId);
+    this.log.end(jobId, error);
+    return job;
+  }
+
+  private perform(effects: readonly Effect[]): void {
+    const launches = new Map<string, Task[]>();
+    for (const effect of effects) {
+      if (effect.type !== 'launch') {
+        this.performOne(effect);
+        continue;
+      }
+      const { executorId, task, plan, resultOf } = effect;
+      this.sendPlan(executorId, plan);
+      launches.set(executorId, [...(launches.get(executorId) ?? []), task]);
+      if (resultOf === undefined) continue;
+      this.jobOfTask.set(task.id, resultOf);
+      this.waiting.get(resultOf)?.taskIds.push(task.id);
+    }
+    for (const [id, tasks] of launches) this.rpc(id)?.notify(executorService, 'launch', tasks);
+  }
+
+  private performOne(effect: Exclude<Effect, { type: 'launch' }>): void {
+    switch (effect.type) {
+      case 'kill':
+        this.rpc(effect.executorId)?.notify(executorService, 'kill', effect.taskId);
+        break;
+      case 'dropPlan':
+        for (const id of this.planHolders.get(effect.planId) ?? []) {
+          this.rpc(id)?.notify(executorService, 'dropPlan', effect.planId);
+        }
+        this.planHolders.delete(effect.planId);
+        break;
+      case 'dropBlocks':
+        for (const id of effect.executorId ? [effect.executorId] : this.host.executors.keys()) {
+          this.rpc(id)?.notify(executorService, 'dropBlocks', effect.blocks);
+        }
+        break;
+      case 'dropRows':
+        this.waiting.get(this.jobOfTask.get(effect.taskId) ?? 0)?.results.drop(effect.taskId);
+        break;
+      case 'accumulate':
+        this.host.accumulate(effect.updates);
+        break;
+      case 'jobSucceeded': {
+        const job = this.settle(effect.jobId);
+        job?.resolve(effect.taskIds.map((id) => job.results.of(id)));
+        break;
+      }
+      case 'jobFailed': {
+        const error = fromReport(effect.error);
+        this.settle(effect.jobId, error)?.reject(error);
+        break;
+      }
+      case 'executorIdle':
+        this.host.executorIdle(effect.id);
+        break;
+      case 'wake':
+        clearTimeout(this.alarm);
+        this.alarm = setTimeout(() => this.feed({ type: 'woken' }), effect.at - Date.now()).unref();
+    }
+  }
+
+  private sendPlan(executorId: string, plan: StagePlan): void {
+    const holders = this.planHolders.get(plan.id) ?? new Set();
+    if (!holders.has(executorId)) this.rpc(executorId)?.notify(executorService, 'addPlan', plan);
+    this.planHolders.set(plan.id, holders.add(executorId));
+  }
+
+  private rpc(executorId: string): Rpc | undefined {
+    return this.host.executors.get(executorId)?.rpc;
+  }
+}

@@ -1,0 +1,62 @@
+import type { Stored } from '../../plan/executor-api.ts';
+
+interface Blocks {
+  readonly places: (Stored | undefined)[];
+  present: number;
+  /** The oldest dependencies that any of them was computed with. */
+  dependencyVersion: number;
+}
+
+/** Where the blocks of one kind are, by RDD and partition. Each has one place. */
+export class BlockTable {
+  private readonly byRdd = new Map<number, Blocks>();
+
+  get(rddId: number, partition: number): Stored | undefined {
+    return this.byRdd.get(rddId)?.places[partition];
+  }
+
+  count(rddId: number): number {
+    return this.byRdd.get(rddId)?.present ?? 0;
+  }
+
+  /** For an RDD that has all its blocks. */
+  all(rddId: number): Stored[] {
+    return (this.byRdd.get(rddId)?.places ?? []).filter((place) => place !== undefined);
+  }
+
+  /** False if the block has a place already. */
+  add(rddId: number, partition: number, place: Stored, dependencyVersion: number): boolean {
+    const blocks = this.byRdd.get(rddId) ?? { places: [], present: 0, dependencyVersion };
+    if (blocks.places[partition]) return false;
+    blocks.places[partition] = place;
+    blocks.present++;
+    blocks.dependencyVersion = Math.min(blocks.dependencyVersion, dependencyVersion);
+    this.byRdd.set(rddId, blocks);
+    return true;
+  }
+
+  /** False if it had none. */
+  removeRdd(rddId: number): boolean {
+    return this.byRdd.delete(rddId);
+  }
+
+  /** Removes the matching blocks of one RDD, or of all, and gives them. */
+  removeWhere(matches: (place: Stored) => boolean, only?: number): Stored[] {
+    const removed: Stored[] = [];
+    for (const [rddId, blocks] of this.byRdd) {
+      if (only !== undefined && only !== rddId) continue;
+      blocks.places.forEach((place, partition) => {
+        if (!place || !matches(place)) return;
+        removed.push(place);
+        blocks.places[partition] = undefined;
+        blocks.present--;
+      });
+      if (!blocks.present) this.byRdd.delete(rddId);
+    }
+    return removed;
+  }
+
+  versions(): { rddId: number; dependencyVersion: number }[] {
+    return [...this.byRdd].map(([rddId, { dependencyVersion }]) => ({ rddId, dependencyVersion }));
+  }
+}

@@ -1,0 +1,95 @@
+/**
+ * Gives free cores their tasks. Every executor first takes tasks whose data it has; the others move away from their data
+ * only when the stage has gone a while without such a start (delay scheduling). The job with the fewest running tasks
+ * goes first, so jobs run side by side.
+ */
+import { taskInputs } from './inputs.ts';
+import type { Executor, Stage, State } from './state.ts';
+
+/** A task this quick would leave its core idle for the round trip to the driver, so several are sent ahead. */
+const QUICK_TASK_MS = 5;
+const QUEUE_DEPTH = 16;
+
+type Choose = (stage: Stage, executor: Executor) => number | undefined;
+
+export function updateFree(state: State, executor: Executor): void {
+  if (!executor.closing && executor.tasks.size < executor.cores) state.free.add(executor);
+  else state.free.delete(executor);
+}
+
+function launch(state: State, stage: Stage, partition: number, executor: Executor): void {
+  if (!stage.run) throw new Error(`Stage ${stage.id} is not runnable`);
+  const { plan } = stage.run;
+  const [job] = stage.jobs;
+  const running = { id: ++state.lastId.task, stage, partition, executor, job };
+  const attempt = stage.attempts.get(partition) ?? 0;
+  stage.attempts.set(partition, attempt + 1);
+  stage.running.set(partition, running);
+  state.tasks.set(running.id, running);
+  executor.tasks.add(running);
+  job.running++;
+  updateFree(state, executor);
+  const { splits, cached } = taskInputs(state, stage, partition);
+  const task = { id: running.id, planId: plan.id, partition, attempt, splits, cached };
+  const resultOf = stage.shuffleId === undefined ? job.id : undefined;
+  state.effects.push({ type: 'launch', executorId: executor.id, task, plan, resultOf });
+}
+
+const hasWaiting = (stage: Stage): boolean => !!stage.run?.queue.waiting.size;
+
+function near(state: State, stage: Stage, { id, host }: Executor): number | undefined {
+  const partition = stage.run?.queue.takeNear(id, host);
+  if (partition !== undefined) stage.lastNearAt = state.now;
+  return partition;
+}
+
+function far(state: State, { run, lastNearAt }: Stage): number | undefined {
+  if (!run) return undefined;
+  const waitedMs = state.now - lastNearAt;
+  const mayLeaveHost =
+    waitedMs >= state.policy.hostWaitMs || ![...state.executors.values()].some(({ host }) => run.queue.prefersHost(host));
+  const hosted = mayLeaveHost ? run.queue.takeFar('hosted') : undefined;
+  return hosted ?? (waitedMs >= state.policy.cacheWaitMs ? run.queue.takeFar('cached') : undefined);
+}
+
+/** One task for each executor in turn, so that a small stage spreads out. */
+function fill(state: State, choose: Choose): void {
+  for (let isLaunching = true; isLaunching; ) {
+    isLaunching = false;
+    for (const executor of state.free) {
+      const stages = state.runnable.filter(hasWaiting).sort((a, b) => a.jobs[0].running - b.jobs[0].running);
+      if (!stages.length) return;
+      for (const stage of stages) {
+        const partition = choose(stage, executor);
+        if (partition === undefined) continue;
+        launch(state, stage, partition, executor);
+        isLaunching = true;
+        break;
+      }
+    }
+  }
+}
+
+export function place(state: State): void {
+  fill(state, (stage, executor) => near(state, stage, executor));
+  fill(state, (stage) => far(state, stage));
+  if (!state.free.size) return;
+  const { hostWaitMs, cacheWaitMs } = state.policy;
+  const deadlines = state.runnable
+    .filter(hasWaiting)
+    .flatMap(({ lastNearAt }) => [lastNearAt + hostWaitMs, lastNearAt + cacheWaitMs])
+    .filter((at) => at > state.now);
+  if (deadlines.length) state.effects.push({ type: 'wake', at: Math.min(...deadlines) });
+}
+
+/** Queues quick tasks on a busy executor, in a batch, while enough are left for the others and no other stage waits. */
+export function sendAhead(state: State, stage: Stage, executor: Executor): void {
+  const depth = executor.cores * QUEUE_DEPTH;
+  if (executor.closing || stage.taskMs > QUICK_TASK_MS || executor.tasks.size > depth / 2) return;
+  if (state.runnable.some((other) => other !== stage && hasWaiting(other))) return;
+  while (executor.tasks.size < depth && (stage.run?.queue.waiting.size ?? 0) > depth * state.executors.size) {
+    const partition = near(state, stage, executor);
+    if (partition === undefined) return;
+    launch(state, stage, partition, executor);
+  }
+}

@@ -1,0 +1,3 @@
+import { FileSources } from './sources.ts';
+
+export class Dependencies extends FileSources {}

@@ -1,0 +1,3 @@
+import { Saves } from './saves.ts';
+
+export class Views<T, Async extends boolean> extends Saves<T, Async> {}
