@@ -119,17 +119,25 @@ export class Driver implements DriverHost {
     try {
       if (this.pool.failure) throw this.pool.failure;
       if (!this.pool.status().wanted) {
-        this.emit({ type: 'notice', level: 'warning', text: 'No executors are asked for, so this job will wait. Try :executors 2.' });
+        this.emit({
+          type: 'notice',
+          level: 'warning',
+          text: 'No executors are asked for, so this job will wait. Try :executors 2.',
+        });
       }
       const rows = await this.runner.run(request, this.dependencies(), signal);
       succeeded = true;
       return rows;
     } finally {
-      for (const listener of this.jobEndListeners) listener({ sink, succeeded });
+      for (const listener of this.jobEndListeners) await listener({ sink, succeeded });
     }
   }
 
-  private async waitForExecutors(count: number, timeoutMs: number | undefined, signal: AbortSignal): Promise<ExecutorInfo[]> {
+  private async waitForExecutors(
+    count: number,
+    timeoutMs: number | undefined,
+    signal: AbortSignal,
+  ): Promise<ExecutorInfo[]> {
     const { wanted } = this.pool.status();
     if (count > wanted) {
       throw new TshellError('TOO_FEW_EXECUTORS', `There will never be ${count} executors: ${wanted} are asked for.`, {
@@ -138,11 +146,17 @@ export class Driver implements DriverHost {
     }
     const deadline = timeoutMs === undefined ? undefined : AbortSignal.timeout(timeoutMs);
     try {
-      await this.pool.until(() => this.pool.active().length >= count, deadline ? AbortSignal.any([signal, deadline]) : signal);
+      await this.pool.until(
+        () => this.pool.active().length >= count,
+        deadline ? AbortSignal.any([signal, deadline]) : signal,
+      );
     } catch (error) {
       if (!deadline?.aborted) throw error;
       const message = `Only ${this.pool.active().length} of ${count} executors had arrived after ${timeoutMs} ms.`;
-      throw new TshellError('TOO_FEW_EXECUTORS', message, { fault: 'cluster', remedy: 'Wait longer, or ask for fewer.' });
+      throw new TshellError('TOO_FEW_EXECUTORS', message, {
+        fault: 'cluster',
+        remedy: 'Wait longer, or ask for fewer.',
+      });
     }
     return this.pool.active().map(({ info }) => info);
   }
@@ -168,7 +182,8 @@ export class Driver implements DriverHost {
         if (pool.failure) throw pool.failure;
         pool.request(total);
       },
-      waitForExecutors: ({ count, timeoutMs }, signal) => this.waitForExecutors(count ?? pool.status().wanted, timeoutMs, signal),
+      waitForExecutors: ({ count, timeoutMs }, signal) =>
+        this.waitForExecutors(count ?? pool.status().wanted, timeoutMs, signal),
       status: () => pool.status(),
       application: async (_, signal) => {
         await pool.until(() => pool.application.applicationId !== undefined, signal);

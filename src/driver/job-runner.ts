@@ -57,14 +57,19 @@ export class JobRunner {
     if (this.isStepping) return;
     this.isStepping = true;
     try {
-      for (let next = this.inputs.shift(); next; next = this.inputs.shift()) this.perform(step(this.state, next, Date.now()));
+      for (let next = this.inputs.shift(); next; next = this.inputs.shift())
+        this.perform(step(this.state, next, Date.now()));
     } finally {
       this.isStepping = false;
     }
   }
 
   /** The job is listed, and can be cancelled, while it still waits for its dependencies. */
-  run(request: JobRequest, dependencies: Promise<StagePlan['dependencies']>, signal: AbortSignal): Promise<Uint8Array[][]> {
+  run(
+    request: JobRequest,
+    dependencies: Promise<StagePlan['dependencies']>,
+    signal: AbortSignal,
+  ): Promise<Uint8Array[][]> {
     const jobId = ++this.lastJobId;
     this.log.started(jobId, request.name);
     signal.addEventListener('abort', () => this.cancel(jobId));

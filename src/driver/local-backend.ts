@@ -111,7 +111,13 @@ export class LocalBackend implements Backend {
       env: { ...process.env, NODE_OPTIONS: '' },
     });
     closeSync(logFile);
-    const options: LocalExecutorOptions = { id, cores, localDirs, log, secret: Buffer.from(this.secret).toString('hex') };
+    const options: LocalExecutorOptions = {
+      id,
+      cores,
+      localDirs,
+      log,
+      secret: Buffer.from(this.secret).toString('hex'),
+    };
     child.stdin?.on('error', () => {}).write(`${JSON.stringify(options)}\n`);
     let hasStarted = false;
     child.stdio[3]?.once('data', (port) => {
@@ -129,7 +135,9 @@ export class LocalBackend implements Backend {
         resolve();
         if (hasStarted) this.listener?.executorExited({ id, ...exit, causedByApp: !wasKilled });
         if (hasStarted || wasKilled || ++this.failedStarts < MAX_FAILED_STARTS) return this.topUp();
-        this.listener?.failed(new TshellError('NO_EXECUTORS', `A local executor cannot start: ${exit.reason}.`, { fault: 'cluster' }));
+        this.listener?.failed(
+          new TshellError('NO_EXECUTORS', `A local executor cannot start: ${exit.reason}.`, { fault: 'cluster' }),
+        );
       };
       child.on('error', (error) => onEnd({ reason: error.message }));
       child.on('exit', (code, signal) => onEnd(describeExit(code, signal, log)));

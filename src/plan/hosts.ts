@@ -39,7 +39,7 @@ export interface DriverHost {
   /** Called for each executor as it connects, before its first task. */
   onExecutor(listener: (executor: ConnectedExecutor) => void): void;
   /** Called as each job ends, however it ends, before its caller is told. */
-  onJobEnd(listener: (job: { sink?: SinkPlan; succeeded: boolean }) => void): void;
+  onJobEnd(listener: (job: { sink?: SinkPlan; succeeded: boolean }) => void | Promise<void>): void;
   onStop(cleanUp: () => void | Promise<void>): void;
 }
 

@@ -18,6 +18,7 @@ export function seededRandom(seed: number, stream = 0): () => number {
 /** How many events of a Poisson process fall in a span where `mean` are expected. */
 export function poisson(random: () => number, mean: number): number {
   let count = 0;
-  for (let time = -Math.log(1 - random()); time < mean; time -= Math.log(1 - random())) count++;
+  const gap = (): number => -Math.log(1 - random());
+  for (let time = gap(); time < mean; time += gap()) count++;
   return count;
 }

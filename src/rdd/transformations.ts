@@ -12,6 +12,7 @@ import type { RDD } from './rdd.ts';
 import { indices, partitionsStep, type StepOptions, unionOf, userStep } from './steps.ts';
 
 /** Any value. Naming a tuple among them makes TypeScript read `[word, 1]` as a pair and not as an array. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a mapped function may return nothing
 export type Value = NonNullable<unknown> | null | undefined | void | [unknown, unknown];
 
 export type Many<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U>>;

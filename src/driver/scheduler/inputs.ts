@@ -39,7 +39,11 @@ export function planOf(state: State, stage: Stage): StagePlan {
   };
 }
 
-export function taskInputs(state: State, stage: Stage, partition: number): Pick<Task, 'splits' | 'cached'> & { preference: Preference } {
+export function taskInputs(
+  state: State,
+  stage: Stage,
+  partition: number,
+): Pick<Task, 'splits' | 'cached'> & { preference: Preference } {
   const splits: Record<string, unknown> = {};
   const cached: Record<string, Stored> = {};
   let preference: Preference = {};

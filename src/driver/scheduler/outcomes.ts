@@ -67,7 +67,12 @@ function addShuffleBlock(state: State, task: Attempt, shuffleId: number, digest 
   state.history.set(shuffleId, history);
   if ((history.digests.get(partition) ?? digest) !== digest) rollBack(state, shuffleId);
   history.digests.set(partition, digest);
-  state.blocks.shuffle.add(shuffleId, partition, { executorId: executor.id, taskId: task.id }, job.dependencies.version);
+  state.blocks.shuffle.add(
+    shuffleId,
+    partition,
+    { executorId: executor.id, taskId: task.id },
+    job.dependencies.version,
+  );
   if (state.blocks.shuffle.count(shuffleId) === stage.partitions.length) state.dirty = true;
   return history.counted;
 }
@@ -77,7 +82,8 @@ function succeeded(state: State, task: Attempt, outcome: Outcome<'succeeded'>): 
   const { durationMs, updates } = outcome;
   stage.done++;
   stage.taskMs = Number.isFinite(stage.taskMs) ? 0.75 * stage.taskMs + 0.25 * durationMs : durationMs;
-  const counted = stage.shuffleId === undefined ? job.counted : addShuffleBlock(state, task, stage.shuffleId, outcome.digest);
+  const counted =
+    stage.shuffleId === undefined ? job.counted : addShuffleBlock(state, task, stage.shuffleId, outcome.digest);
   if (updates.length && !counted.has(partition)) state.effects.push({ type: 'accumulate', updates });
   counted.add(partition);
   if (stage.shuffleId !== undefined) return;

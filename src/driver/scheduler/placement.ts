@@ -47,7 +47,8 @@ function far(state: State, { run, lastNearAt }: Stage): number | undefined {
   if (!run) return undefined;
   const waitedMs = state.now - lastNearAt;
   const mayLeaveHost =
-    waitedMs >= state.policy.hostWaitMs || ![...state.executors.values()].some(({ host }) => run.queue.prefersHost(host));
+    waitedMs >= state.policy.hostWaitMs ||
+    ![...state.executors.values()].some(({ host }) => run.queue.prefersHost(host));
   const hosted = mayLeaveHost ? run.queue.takeFar('hosted') : undefined;
   return hosted ?? (waitedMs >= state.policy.cacheWaitMs ? run.queue.takeFar('cached') : undefined);
 }

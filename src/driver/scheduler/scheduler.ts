@@ -29,7 +29,15 @@ function release(state: State, rddId: number): void {
 }
 
 function submit(state: State, { jobId, request, dependencies }: Extract<Input, { type: 'submitted' }>): void {
-  const job: Job = { id: jobId, request, dependencies, results: new Map(), counted: new Set(), stages: new Set(), running: 0 };
+  const job: Job = {
+    id: jobId,
+    request,
+    dependencies,
+    results: new Map(),
+    counted: new Set(),
+    stages: new Set(),
+    running: 0,
+  };
   state.jobs.set(jobId, job);
   const { name, rddId, partitions } = request;
   state.resultStages.set(jobId, createStage(state, { name, rddId, partitions, shuffleId: undefined, jobs: [job] }));
@@ -52,10 +60,15 @@ function loseExecutor(state: State, exit: ExecutorExit): void {
   const error = toReport(lossOf(exit));
   // Those past the number of cores were only queued there, and are not to blame.
   [...executor.tasks].forEach((task, i) => {
-    const outcome: TaskOutcome = exit.causedByApp && i < executor.cores ? { type: 'failed', error } : { type: 'killed' };
+    const outcome: TaskOutcome =
+      exit.causedByApp && i < executor.cores ? { type: 'failed', error } : { type: 'killed' };
     taskEnded(state, task, outcome);
   });
-  failJobs(state, [...state.jobs.values()].filter(({ request }) => request.executors?.includes(exit.id)), error);
+  failJobs(
+    state,
+    [...state.jobs.values()].filter(({ request }) => request.executors?.includes(exit.id)),
+    error,
+  );
   for (const table of Object.values(state.blocks)) table.removeWhere(({ executorId }) => executorId === exit.id);
   state.invalidate();
 }

@@ -7,7 +7,10 @@ import { missingShuffles, planOf, taskInputs } from './inputs.ts';
 import type { Job, Stage, State } from './state.ts';
 import { TaskQueue } from './task-queue.ts';
 
-export function createStage(state: State, of: Pick<Stage, 'name' | 'rddId' | 'shuffleId' | 'partitions' | 'jobs'>): Stage {
+export function createStage(
+  state: State,
+  of: Pick<Stage, 'name' | 'rddId' | 'shuffleId' | 'partitions' | 'jobs'>,
+): Stage {
   return {
     ...of,
     id: ++state.lastId.stage,

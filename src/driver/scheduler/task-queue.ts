@@ -52,7 +52,11 @@ export class TaskQueue {
   /** One that has its data here, or has none anywhere. */
   takeNear(executorId: string, host: string): number | undefined {
     const { waiting } = this;
-    return this.byExecutor.get(executorId)?.take(waiting) ?? this.byHost.get(host)?.take(waiting) ?? this.anywhere.take(waiting);
+    return (
+      this.byExecutor.get(executorId)?.take(waiting) ??
+      this.byHost.get(host)?.take(waiting) ??
+      this.anywhere.take(waiting)
+    );
   }
 
   takeFar(kind: 'hosted' | 'cached'): number | undefined {
