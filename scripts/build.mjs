@@ -15,6 +15,7 @@ const entries = {
   'driver-thread': 'src/cli/driver-thread.ts',
   'cells-thread': 'src/shell/cells-thread.ts',
   'completion-thread': 'src/shell/completion-thread.ts',
+  'sql-process': 'src/shell/sql/process.ts',
 };
 
 const common = {
