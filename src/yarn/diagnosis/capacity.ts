@@ -59,12 +59,12 @@ export function whyNeverFits(
     const remedy = labels.length ? `Set ${key} to one of: ${labels.join(', ')}.` : `No node has a label; unset ${key}.`;
     return { reason: `no live node has the label "${size.label}"`, remedy };
   }
-  // Most schedulers disregard a node's cores, so only the memory is held against it.
-  const node = { memory: largest(usable.map(({ capability }) => capability.memory)), virtualCores: Infinity };
-  return (
-    tooLarge(size, maximum, 'the largest container that YARN allows has') ??
-    tooLarge(size, node, 'the largest node has')
-  );
+  // Most schedulers disregard a node's cores, so only its memory is held against it.
+  const nodeMb = largest(usable.map(({ capability }) => capability.memory));
+  if (nodeMb < maximum.memory && nodeMb < size.memoryMb) {
+    return tooLarge(size, { ...maximum, memory: nodeMb }, 'the largest node has');
+  }
+  return tooLarge(size, maximum, 'the largest container that YARN allows has');
 }
 
 /** For a request that has been waiting. `queueIsFull` is YARN's word that the queue or the user is at a limit. */

@@ -4,7 +4,7 @@ import { TshellError } from '../../errors/error.ts';
 import type { HadoopAccess } from '../conf/values.ts';
 import { ask, chunksOf, textOf } from '../webhdfs/http.ts';
 import { reasonOf } from '../webhdfs/name-nodes.ts';
-import { webScheme } from './addresses.ts';
+import { webScheme } from '../yarn/addresses.ts';
 
 export interface LogFile {
   readonly name: string;
