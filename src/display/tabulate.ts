@@ -37,6 +37,12 @@ export function tabulate(rows: readonly unknown[], omitted: TableDisplay['omitte
   };
 }
 
+/** For columns of quantities that are written with a unit. */
+export function alignedRight(table: TableDisplay, names: readonly string[]): TableDisplay {
+  const columns = table.columns.map(({ name, align }) => ({ name, align: names.includes(name) ? 'right' : align }));
+  return { ...table, columns };
+}
+
 function areTuples(rows: readonly unknown[]): boolean {
   const width = Array.isArray(rows[0]) ? rows[0].length : 0;
   return width >= 2 && width <= MAX_TUPLE_LENGTH && rows.every((row) => Array.isArray(row) && row.length === width);

@@ -6,7 +6,7 @@ import type { Display } from '../display/display.ts';
 import type { DriverEvent } from '../plan/events.ts';
 
 export type ShellRequest =
-  /** Code or a `:command`. Cells run one at a time, in the order sent. */
+  /** Code or a `:command`. Cells run one at a time, in the order sent; `:jobs`, `:cancel` and `:output` do not wait. */
   | { readonly type: 'run'; readonly id: number; readonly code: string }
   /** Stops the running cell and its jobs, and ends the queued ones as interrupted. */
   | { readonly type: 'interrupt' }
@@ -14,7 +14,14 @@ export type ShellRequest =
   | { readonly type: 'complete'; readonly id: number; readonly code: string; readonly cursor: number }
   /** Asks for the signature of the call around the cursor. */
   | { readonly type: 'hint'; readonly id: number; readonly code: string; readonly cursor: number }
-  | { readonly type: 'quit' };
+  /** With an `exitCode` other than 0, the application ends as failed. */
+  | { readonly type: 'quit'; readonly exitCode?: number };
+
+export interface CellEnd {
+  readonly outcome: 'ok' | 'failed' | 'interrupted';
+  /** What the failure would make the command exit with. */
+  readonly exitCode?: number;
+}
 
 export interface Completion {
   readonly text: string;
@@ -30,7 +37,7 @@ export type ShellEvent =
   | { readonly type: 'print'; readonly stream: 'stdout' | 'stderr'; readonly text: string }
   /** A result, a table, a chart or an error. One can also come between cells, from a timer or a promise. */
   | { readonly type: 'display'; readonly display: Display }
-  | { readonly type: 'cellEnded'; readonly id: number; readonly outcome: 'ok' | 'failed' | 'interrupted' }
+  | ({ readonly type: 'cellEnded'; readonly id: number } & CellEnd)
   /** An item replaces `code.slice(from, cursor)`. */
   | { readonly type: 'completions'; readonly id: number; readonly from: number; readonly items: readonly Completion[] }
   | { readonly type: 'hint'; readonly id: number; readonly signature: string | null }

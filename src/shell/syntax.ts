@@ -89,6 +89,14 @@ export function isComplete(code: string): boolean {
   return state.isComplete;
 }
 
+/** The global that holds the last value shown or declared. */
+export const LAST_VALUE = '$_';
+
+/** A cell that starts with `.name` goes on from the last value. */
+export function continuingLastValue(code: string): string {
+  return code.replace(/^\s*(?=\??\.(?![\d.]))/, (space) => space + LAST_VALUE);
+}
+
 /** What a line starts with when it can only be the rest of the statement before it. */
 const CONTINUES =
   /^(?:\.(?![\d.])|\?|&|\||\*|=|,|%|[+\-/:<>]\s|[<>!]=|(?:else|catch|finally|instanceof|extends)(?![\w$]))/;
@@ -124,6 +132,33 @@ export function firstCell(text: string): { length: number; certain: boolean } | 
     end = position;
   }
   return end === undefined ? undefined : { length: end, certain: false };
+}
+
+const FUNCTION = /^\s*(?:export\s+)?(?:async\s+)?function\b[\s*]*([\w$]+)[\s\S]*\}\s*$/;
+
+function isOneFunction(code: string): boolean {
+  const state = new Completeness();
+  const ends = [...jsTokens(code)].filter((token) => {
+    state.add(token);
+    return token.value === '}' && state.isComplete;
+  });
+  return ends.length === 1;
+}
+
+/** A file's cells in the order to run them. As in any script, a function can be called above its declaration. */
+export function scriptCells(text: string): { code: string; firstLine: number }[] {
+  const seen = new Set<string>();
+  let line = 1;
+  const cells = splitCells(text).map((code) => {
+    const firstLine = line;
+    line += code.split('\n').length - 1;
+    const name = FUNCTION.exec(code)?.[1];
+    const isHoisted = name !== undefined && !seen.has(name) && isOneFunction(code);
+    if (name) seen.add(name);
+    return { code, firstLine, isHoisted };
+  });
+  const hoisted = cells.filter(({ isHoisted }) => isHoisted);
+  return [...hoisted, ...cells.filter(({ code }) => code.trim())].map(({ code, firstLine }) => ({ code, firstLine }));
 }
 
 /** Cuts finished text into the cells that piping it in would give. Joined, they are the text again. */

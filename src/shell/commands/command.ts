@@ -1,6 +1,8 @@
 /** What a `:command` is. Commands run in the cells thread, so they may block on the driver as cells do. */
 import type { Display } from '../../display/display.ts';
 import { TshellError } from '../../errors/error.ts';
+import type { Rpc } from '../../net/rpc.ts';
+import type { ThreadLink } from '../../net/thread-link.ts';
 import type { UserThread } from '../../plan/hosts.ts';
 import type { Context } from '../../rdd/context.ts';
 
@@ -19,6 +21,30 @@ export interface CommandContext {
   variables(): Map<string, unknown>;
 }
 
+/** All that a command may use if it is to run beside a cell, outside the cells thread. */
+export interface LiveContext extends Pick<CommandContext, 'show' | 'say'> {
+  readonly driver: Rpc;
+  /** Switches what tasks print on or off, and says which it is. */
+  taskOutput(isOn: boolean | undefined): boolean;
+}
+
+/** What the commands that work on the shell itself get besides. */
+export interface ShellContext extends CommandContext, LiveContext {
+  readonly session: ThreadLink;
+  readonly commands: readonly Command<ShellContext>[];
+  /** The cells that succeeded since the start or the last reset. */
+  readonly transcript: readonly string[];
+  /** The last cell of code, whether or not it succeeded. */
+  readonly previous: string;
+  /** The code that gave a variable its present declaration. */
+  declaringCell(name: string): string | undefined;
+  /** Shows a value as a cell's result, and makes it `_`. */
+  present(value: unknown): void;
+  /** Runs code or a command that stands in a file, and shows its value. */
+  runCell(code: string, place: { file: string; firstLine: number }): Promise<void>;
+  reset(): void;
+}
+
 export interface Command<C = CommandContext> {
   /** Without the colon. */
   readonly name: string;
@@ -28,8 +54,10 @@ export interface Command<C = CommandContext> {
   readonly summary: string;
   /** More lines, and an example, for `:help :name`. */
   readonly details?: string;
-  /** What Tab offers after the name: local and HDFS paths, code, setting names, or these words. */
-  readonly completes?: 'path' | 'code' | 'setting' | readonly string[];
+  /** What Tab offers after the name: local and HDFS paths, local ones only, code, setting names, or these words. */
+  readonly completes?: 'path' | 'local path' | 'code' | 'setting' | readonly string[];
+  /** False for a command that `:save` leaves out, because running it again would change nothing. */
+  readonly isSaved?: false;
   /**
    * `argument` is the rest of the cell, trimmed. What this returns or resolves to, unless `undefined`, is shown as a
    * cell's value is (an array of rows as a table) and becomes `_`. Throw to fail the cell.

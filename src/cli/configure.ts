@@ -1,0 +1,57 @@
+/** From flags to the environment that an application starts with. */
+import { loadSettings } from '../config/defaults.ts';
+import { describeSettings } from '../config/describe.ts';
+import { resolveSettings, type Settings, setting } from '../config/settings.ts';
+import { escapeLine } from '../display/escape.ts';
+import { TshellError } from '../errors/error.ts';
+import type { Environment } from '../plan/hosts.ts';
+import { createEnvironment } from '../storage/environment.ts';
+import { type Flags, layersOf, notAvailable } from './flags.ts';
+
+const badFlag = (message: string, remedy: string): TshellError =>
+  new TshellError('BAD_FLAG', message, { fault: 'usage', remedy });
+
+function withTotalCores(settings: Settings, text: string): Settings {
+  const source = '--total-executor-cores';
+  const master = setting(settings, 'master');
+  const each = master.kind === 'yarn' ? setting(settings, 'executor.cores') : 1;
+  if (!/^\d+$/.test(text) || Number(text) < each) {
+    throw badFlag(`${source} cannot be "${text}".`, `Give a whole number of ${each} or more.`);
+  }
+  const count = Math.floor(Number(text) / each);
+  const name = master.kind === 'yarn' ? 'executor.instances' : 'master';
+  if (master.kind === 'local') {
+    const cores = settings.master ? Math.min(count, master.cores) : count;
+    const value = `local[${[cores, master.maxFailures].filter(Boolean)}]`;
+    return resolveSettings([{ source, values: { [name]: value } }], settings).settings;
+  }
+  if (settings[name]?.source === '--num-executors' && setting(settings, 'executor.instances') <= count) return settings;
+  return resolveSettings([{ source, values: { [name]: String(count) } }], settings).settings;
+}
+
+export function settingsOf(flags: Flags, env = process.env): { settings: Settings; warnings: string[] } {
+  const { settings, warnings } = loadSettings(layersOf(flags), { propertiesFile: flags.propertiesFile, env });
+  const master = setting(settings, 'master');
+  if (
+    setting(settings, 'submit.deployMode') === 'cluster' ||
+    (master.kind === 'yarn' && master.deployMode === 'cluster')
+  ) {
+    throw notAvailable('Cluster mode', 'Use --master yarn --deploy-mode client.');
+  }
+  if (flags.minicluster && master.kind !== 'yarn') {
+    throw badFlag(`--minicluster cannot be used with the master ${master.text}.`, 'Leave out one of the two.');
+  }
+  const total = flags.totalExecutorCores;
+  return { settings: total === undefined ? settings : withTotalCores(settings, total), warnings };
+}
+
+export async function configure(flags: Flags): Promise<{ environment: Environment; warnings: string[] }> {
+  const { settings, warnings } = settingsOf(flags);
+  if (flags.verbose) {
+    for (const { name, value, source } of describeSettings(settings)) {
+      if (value !== undefined) process.stderr.write(`${escapeLine(`${name}=${value}  (${source})`)}\n`);
+    }
+  }
+  if (flags.minicluster) Object.assign(process.env, await (await import('./minicluster.ts')).ensureRunning());
+  return { environment: createEnvironment(settings), warnings };
+}

@@ -1,0 +1,92 @@
+/** The `tshell` command. It only parses: what a subcommand needs is imported when that runs, so `--help` is instant. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Argument, Command, CommanderError } from 'commander';
+import { packageRoot } from '../config/layout.ts';
+import { exitCodes, isTshellError } from '../errors/error.ts';
+import { addFlags, collect, type Flags, notAvailable } from './flags.ts';
+
+const EXAMPLES = `
+Examples:
+  tshell                                 a prompt, with executors on this machine
+  tshell --master yarn --num-executors 4 --executor-memory 2g
+  tshell --minicluster                   the same, on a private Hadoop
+  tshell -e 'sc.range(1e6).sum()'        evaluate and exit
+  tshell --keep-going < cells.ts         run a file cell by cell
+
+Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
+3 the cluster could not be used, 130 interrupted.`;
+
+/** Names that users of Spark and Flink may try. They are refused by name, not taken for typing errors. */
+const ABSENT_COMMANDS = [
+  'submit',
+  'session',
+  'attach',
+  'status',
+  'kill',
+  'logs',
+  'cluster',
+  'doctor',
+  'clean',
+  'history',
+];
+
+const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
+
+async function run(): Promise<number> {
+  let exitCode = 0;
+  const program = new Command('tshell')
+    .description('An interactive TypeScript shell for Hadoop YARN.')
+    .exitOverride()
+    .enablePositionalOptions()
+    .showHelpAfterError('Run tshell --help to see the flags and commands.')
+    .option('-e, --eval <code>', 'run code and exit', collect)
+    .option('-i, --init <file>', 'run a file first', collect)
+    .option('--keep-going', 'without a terminal, go on after a cell fails');
+  addFlags(program)
+    .version(version, '-v, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .addHelpText('after', EXAMPLES)
+    .allowExcessArguments()
+    .action(async (flags: Flags, { args: [word] }: Command) => {
+      if (ABSENT_COMMANDS.includes(word)) throw notAvailable(`tshell ${word}`);
+      if (word !== undefined) program.error(`error: unknown command '${word}'; to run a file, use tshell -i FILE`);
+      exitCode = await (await import('./shell.ts')).runShell(flags, version);
+    });
+
+  const minicluster = program.command('minicluster').description('run a private, real Hadoop on this machine');
+  for (const [verb, description] of [
+    ['start', 'start it if need be, and print export lines for eval'],
+    ['status', 'say whether it runs, and where'],
+    ['stop', 'stop it; the files in its HDFS stay'],
+  ] as const) {
+    const command = minicluster.command(verb).description(description).allowExcessArguments(false);
+    command.action(async () => {
+      exitCode = await (await import('./minicluster.ts'))[verb]();
+    });
+  }
+
+  program
+    .command('completion')
+    .description('print a Tab completion script for bash or zsh')
+    .addArgument(new Argument('<shell>').choices(['bash', 'zsh']))
+    .action(async (shell: 'bash' | 'zsh') => {
+      process.stdout.write((await import('./completion-scripts.ts'))[`${shell}Completion`](program));
+    });
+
+  await program.hook('preAction', async () => (await import('./env-file.ts')).applyEnvFile()).parseAsync();
+  return exitCode;
+}
+
+async function exitCodeOf(error: unknown): Promise<number> {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : exitCodes.usage;
+  const { escapeText } = await import('../display/escape.ts');
+  const lines = isTshellError(error) ? [`error: ${error.message}`, error.remedy] : [(error as Error).stack ?? error];
+  process.stderr.write(`${escapeText(lines.filter(Boolean).join('\n'))}\n`);
+  return exitCodes[isTshellError(error) ? error.fault : 'job'];
+}
+
+const exitCode = await run().catch(exitCodeOf);
+// A pipe that is full takes its writes later.
+await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))));
+process.exit(exitCode);

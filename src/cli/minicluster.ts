@@ -1,0 +1,56 @@
+/** `tshell minicluster`. Only what a script would read goes to stdout. */
+import { exitCodes, interrupted } from '../errors/error.ts';
+import { miniclusterStatus, startMinicluster, stopMinicluster } from '../minicluster/minicluster.ts';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+
+const onProgress = (text: string): void => void process.stderr.write(`minicluster: ${text}\n`);
+
+/** Gives the variables that point Hadoop's clients at it. A start that is interrupted leaves no daemon behind. */
+export async function ensureRunning(): Promise<Record<string, string>> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(interrupted());
+  for (const name of SIGNALS) process.on(name, abort);
+  try {
+    const { confDir } = await startMinicluster({ onProgress, signal: controller.signal });
+    return { HADOOP_CONF_DIR: confDir, YARN_CONF_DIR: confDir };
+  } catch (error) {
+    throw controller.signal.reason ?? error;
+  } finally {
+    for (const name of SIGNALS) process.off(name, abort);
+  }
+}
+
+function shellQuoted(text: string): string {
+  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+export async function start(): Promise<number> {
+  const variables = await ensureRunning();
+  onProgress('running; tshell minicluster stop ends it');
+  for (const [name, value] of Object.entries(variables)) process.stdout.write(`export ${name}=${shellQuoted(value)}\n`);
+  return 0;
+}
+
+export async function stop(): Promise<number> {
+  onProgress((await stopMinicluster({ onProgress })) ? 'stopped' : 'not running');
+  return 0;
+}
+
+export function status(): number {
+  const found = miniclusterStatus();
+  const rows =
+    found.state === 'stopped'
+      ? []
+      : [
+          ['Hadoop', found.hadoopVersion],
+          ['HDFS', found.defaultFs],
+          ['NameNode page', found.nameNodeUrl],
+          ['YARN page', found.resourceManagerUrl],
+          ['configuration', found.confDir],
+          ['logs', found.logDir],
+          ...found.daemons.map(({ name, pid, alive }) => [name, alive ? `process ${pid}` : 'ended']),
+        ];
+  process.stdout.write([found.state, ...rows.map(([name, value]) => `  ${name.padEnd(17)}${value}`), ''].join('\n'));
+  return found.state === 'running' ? 0 : exitCodes.cluster;
+}

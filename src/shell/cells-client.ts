@@ -1,0 +1,117 @@
+/** The main thread's handle on the cells thread: runs cells in order, and stops one whatever it is doing. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { distFile } from '../config/layout.ts';
+import { setting } from '../config/settings.ts';
+import { exitCodes } from '../errors/error.ts';
+import type { Rpc } from '../net/rpc.ts';
+import { createLinkEnds, type LinkEnd, ThreadLink } from '../net/thread-link.ts';
+import type { Environment } from '../plan/hosts.ts';
+import { CELLS_THREAD_NAME, terminateExecution } from './interrupter.ts';
+import type { CellEnd, ShellEvent } from './protocol.ts';
+import { type CellsThreadData, cellsService } from './services.ts';
+
+interface Cell {
+  readonly id: number;
+  readonly code: string;
+}
+
+/** How long a cell has to stop by itself, running its `finally` blocks, before it is stopped by force. */
+const GRACE_MS = 350;
+const INTERRUPTED: CellEnd = { outcome: 'interrupted', exitCode: exitCodes.interrupted };
+
+export class CellsClient {
+  readonly worker: Worker;
+  readonly link: ThreadLink;
+  private readonly queue: Cell[] = [];
+  private running: Cell | undefined;
+  /** True until the thread is ready, and while a cell is being stopped: force must not hit the next one. */
+  private isHeld = true;
+
+  constructor(
+    environment: Environment,
+    driverEnd: LinkEnd,
+    private readonly driver: Rpc,
+    private readonly emit: (event: ShellEvent) => void,
+  ) {
+    const [mine, theirs] = createLinkEnds();
+    const workerData: CellsThreadData = { environment, driver: driverEnd, session: theirs };
+    const heapMb = setting(environment.settings, 'driver.memory');
+    this.worker = new Worker(distFile('cells-thread.js'), {
+      name: CELLS_THREAD_NAME,
+      workerData,
+      transferList: [driverEnd.port, theirs.port],
+      resourceLimits: heapMb === undefined ? {} : { maxOldGenerationSizeMb: heapMb },
+    });
+    this.link = new ThreadLink(mine);
+  }
+
+  get isIdle(): boolean {
+    return !this.isHeld && !this.running;
+  }
+
+  get isRunning(): boolean {
+    return this.running !== undefined;
+  }
+
+  release(): void {
+    this.isHeld = false;
+    this.startNext();
+  }
+
+  run(cell: Cell): void {
+    this.queue.push(cell);
+    this.startNext();
+  }
+
+  interrupt(): void {
+    const waiting = this.queue.splice(0);
+    if (this.running && !this.isHeld) void this.stop(this.running);
+    for (const { id } of waiting) this.emit({ type: 'cellEnded', id, ...INTERRUPTED });
+  }
+
+  /** Runs no more cells. */
+  hold(): void {
+    this.queue.length = 0;
+    this.isHeld = true;
+  }
+
+  /** Lets the thread run its exit handlers if it is free to, and ends it either way. */
+  async close(): Promise<void> {
+    this.link.notify(cellsService, 'exit', undefined);
+    await Promise.race([this.link.closed, sleep(GRACE_MS)]);
+    await Promise.race([this.worker.terminate(), sleep(GRACE_MS)]);
+  }
+
+  private startNext(): void {
+    if (!this.isIdle) return;
+    const cell = this.queue.shift();
+    if (!cell) return;
+    this.running = cell;
+    this.emit({ type: 'cellStarted', id: cell.id });
+    this.link.call(cellsService, 'run', cell).then(
+      (end) => this.end(cell, end),
+      // The thread has ended, which closes the session.
+      () => {},
+    );
+  }
+
+  private end(cell: Cell, end: CellEnd): void {
+    if (this.running !== cell) return;
+    this.running = undefined;
+    this.emit({ type: 'cellEnded', id: cell.id, ...end });
+    this.startNext();
+  }
+
+  private async stop(cell: Cell): Promise<void> {
+    this.isHeld = true;
+    this.driver.notify(cellsService, 'cancel', { id: cell.id });
+    // Force may hit the very handler that would have answered, so ask afresh each time.
+    const hasStopped = (): Promise<unknown> => this.link.call(cellsService, 'abandon', { id: cell.id }).catch(() => {});
+    while (await Promise.race([hasStopped().then(() => false), sleep(GRACE_MS, true)])) {
+      await terminateExecution();
+    }
+    this.end(cell, INTERRUPTED);
+    this.release();
+  }
+}

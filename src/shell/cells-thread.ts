@@ -1,0 +1,72 @@
+/** The entry of the thread in which the user's code runs. It may block or spin; the screen and the driver are elsewhere. */
+import { createRequire } from 'node:module';
+import { workerData } from 'node:worker_threads';
+import { awaitStartupDependencies } from '../deps/client.ts';
+import { screen } from '../display/screen.ts';
+import { exitCodes } from '../errors/error.ts';
+import { toReport } from '../errors/report.ts';
+import { ThreadLink } from '../net/thread-link.ts';
+import { Context } from '../rdd/context.ts';
+import { DriverLink } from './cells/driver-link.ts';
+import { errorDisplay } from './cells/error-display.ts';
+import { membersAt } from './cells/members.ts';
+import { Output } from './cells/output.ts';
+import { Runner } from './cells/runner.ts';
+import { Variables } from './cells/variables.ts';
+import { commands } from './commands/index.ts';
+import { createGlobals } from './globals.ts';
+import { type CellsThreadData, cellsService, sessionService } from './services.ts';
+
+const { environment, ...ends } = workerData as CellsThreadData;
+const { cwd } = environment;
+const session = new ThreadLink(ends.session);
+const output = new Output(session);
+const link = new DriverLink(ends.driver, () => output.flush());
+const thread = { environment, link, executorId: 'driver' };
+const sc = new Context(environment, link);
+
+const globals = createGlobals(sc);
+const variables = new Variables({
+  ...globals,
+  require: createRequire(`${cwd}/`),
+  __import: (name: string) => import(name),
+});
+const runner = new Runner({
+  sc,
+  thread,
+  session,
+  output,
+  variables,
+  importModule: (specifier) => import(specifier),
+});
+
+const exitThread = process.exit.bind(process);
+for (const rpc of [session, link]) {
+  rpc.serve(cellsService, {
+    run: ({ id, code }) => runner.run(id, code),
+    cancel: ({ id }) => runner.cancel(id),
+    abandon: ({ id }) => runner.abandon(id),
+    members: (path) => membersAt(variables, path),
+    exit: () => exitThread(),
+  });
+}
+
+output.captureStreams();
+screen.show = (display) => output.emit({ type: 'display', display });
+process.on('uncaughtException', (error) => runner.reportLate(error, 'Uncaught'));
+process.on('unhandledRejection', (error) => runner.reportLate(error, 'Unhandled rejection:'));
+// The application must end before this thread does. The session answers by ending the thread.
+process.exit = (code) => session.callSync(sessionService, 'quit', Number(code ?? process.exitCode ?? 0)) as never;
+
+try {
+  awaitStartupDependencies(thread);
+} catch (error) {
+  screen.show(errorDisplay(error));
+  process.exit(exitCodes[toReport(error).fault ?? 'usage']);
+}
+
+session.notify(
+  sessionService,
+  'ready',
+  commands.map(({ name, summary, completes }) => ({ name, summary, completes })),
+);

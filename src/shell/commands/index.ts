@@ -1,0 +1,17 @@
+/** Every `:command`, in the order that `:help` lists them. */
+import { clusterCommands } from './cluster.ts';
+import type { Command, ShellContext } from './command.ts';
+import { confCommand } from './conf.ts';
+import { helpCommand } from './help.ts';
+import { liveCommands } from './live.ts';
+import { scriptCommands } from './scripts.ts';
+import { shellCommands } from './shell.ts';
+
+export const commands: readonly Command<ShellContext>[] = [
+  helpCommand,
+  ...shellCommands,
+  ...scriptCommands,
+  ...liveCommands,
+  ...clusterCommands,
+  confCommand,
+];

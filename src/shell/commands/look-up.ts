@@ -1,0 +1,35 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { TshellError } from '../../errors/error.ts';
+import { type Command, usageError } from './command.ts';
+
+const ALIASES = new Map(Object.entries({ '?': 'help', h: 'help', exit: 'quit' }));
+
+/** As in spark-shell, any prefix that fits one command names it: `:q`. */
+export function commandNamed<C extends { readonly name: string }>(commands: readonly C[], typed: string): C {
+  const name = ALIASES.get(typed) ?? typed;
+  const exact = commands.find((command) => command.name === name);
+  const fitting = exact ? [exact] : commands.filter((command) => command.name.startsWith(name));
+  if (fitting.length === 1) return fitting[0];
+  const nearest = closest(
+    name,
+    commands.map((command) => command.name),
+  );
+  const guesses =
+    fitting.length > 0 ? fitting.map((command) => command.name) : distance(name, nearest) <= 2 ? [nearest] : [];
+  throw new TshellError('UNKNOWN_COMMAND', `There is no command :${typed}.`, {
+    remedy: guesses.length > 0 ? `Did you mean :${guesses.join(' or :')}?` : 'Type :help to list the commands.',
+  });
+}
+
+export function findCommand<C>(
+  commands: readonly Command<C>[],
+  cell: string,
+): { command: Command<C>; argument: string } {
+  const [, name = '', argument = ''] = /^:(\S+)\s*(.*)$/s.exec(cell.trim()) ?? [];
+  const command = commandNamed(commands, name);
+  if (argument && !command.usage) throw usageError(command, `:${command.name} takes no argument.`);
+  if (!argument && command.usage && !command.usage.startsWith('[')) {
+    throw usageError(command, `:${command.name} needs an argument.`);
+  }
+  return { command, argument };
+}

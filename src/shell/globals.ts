@@ -1,0 +1,11 @@
+/** What cells can use without importing it. Completion reads its types from here. */
+import { Files } from '../deps/files.ts';
+import { TaskContext } from '../plan/task-context.ts';
+import type { Context } from '../rdd/context.ts';
+import { plot } from '../rdd/plot.ts';
+
+export function createGlobals(sc: Context) {
+  return { sc, plot, Files, TaskContext };
+}
+
+export type Globals = ReturnType<typeof createGlobals>;
