@@ -2,29 +2,32 @@
  * A batch of rows as bytes that any thread, or a later process, can read with nothing else: shuffles, caches, results
  * and object files. Regular rows are stored by column (columns/); any others as one graph of values (graph/).
  */
-import { TshellError } from '../errors/error.ts';
-import { ByteReader, ByteWriter } from './bytes.ts';
+import { ByteReader, ByteWriter, corrupt } from './bytes.ts';
+import { readArray } from './columns/reader.ts';
+import { ColumnWriter } from './columns/writer.ts';
 import { decodeValue } from './graph/decoder.ts';
 import { encodeValue } from './graph/encoder.ts';
 
-const VERSION = 1;
+/** The first byte. A change to either layout takes a new number. */
+const Format = { graph: 1, columns: 2 } as const;
 
 /** The result owns its ArrayBuffer. A value that cannot travel is an error that names its path. */
 export function encodeRows(rows: ArrayLike<unknown>): Uint8Array {
   const out = new ByteWriter();
-  out.byte(VERSION);
-  encodeValue(out, Array.from(rows), { rootName: 'rows', classesApart: true });
+  out.byte(Format.columns);
+  out.count(rows.length);
+  if (!new ColumnWriter(out).write(rows)) {
+    out.length = 0;
+    out.byte(Format.graph);
+    encodeValue(out, Array.from(rows), { rootName: 'rows', classesApart: true });
+  }
   return out.finish();
 }
 
 export function decodeRows(bytes: Uint8Array): unknown[] {
   const input = new ByteReader(bytes);
-  const version = input.byte();
-  if (version !== VERSION) {
-    throw new TshellError(
-      'CORRUPT_DATA',
-      `Cannot decode rows of format ${version}: this tshell reads format ${VERSION}.`,
-    );
-  }
-  return decodeValue(input, 'newer') as unknown[];
+  const format = input.byte();
+  if (format === Format.columns) return readArray(input, input.count());
+  if (format === Format.graph) return decodeValue(input, 'newer') as unknown[];
+  throw corrupt(`it is in format ${format}, which this version of tshell does not know`);
 }

@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { capture } from '../../src/closure/capture.ts';
-import { exposePrivateFields } from '../../src/codec/code/private-fields.ts';
+import { exposePrivateFields } from '../../src/codec/code/private-syntax.ts';
 import { keysEqual } from '../../src/codec/keys.ts';
 import { decodeRows, encodeRows } from '../../src/codec/rows.ts';
 import { otherThread } from '../support/other-thread.ts';

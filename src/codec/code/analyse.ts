@@ -8,7 +8,7 @@ import type * as acorn from 'acorn';
 import { ancestor, simple } from 'acorn-walk';
 import { analyze } from 'eslint-scope';
 import type * as estree from 'estree';
-import { addPrivateHooks, privateMembersOf } from './private-syntax.ts';
+import { exposePrivateFields, privateMembersOf } from './private-syntax.ts';
 import { Edits, HOOKS, parseLoosely } from './syntax.ts';
 
 /** Names by which the text gets its parent class and computed keys, and stand-ins for `import` and `import.meta`. */
@@ -154,7 +154,7 @@ export function analyse(source: string): Analysis {
   if (key) edits.replace(key, '0');
   const keys = root.type === 'ClassExpression' ? cutDefinitionTimeCode(root, code, edits) : [];
   detach(program, edits);
-  const edited = addPrivateHooks(edits.toString());
+  const edited = exposePrivateFields(edits.toString());
   const variables = freeVariablesOf(edited === code ? program : parseLoosely(edited));
   const forms = { ClassExpression: 'class', ArrowFunctionExpression: 'arrow', FunctionExpression: 'function' } as const;
   return {

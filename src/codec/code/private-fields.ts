@@ -8,7 +8,7 @@ import type { Class, ExpressionStatement } from 'acorn';
 import { TshellError } from '../../errors/error.ts';
 import { anyArguments, evaluateInside, isClass, sourceOf } from './inside.ts';
 import { type AnyFunction, evaluateOnEntry, isHarmless } from './inspector.ts';
-import { addPrivateHooks, exposureOf, mayHavePrivateMembers, privateMembersOf } from './private-syntax.ts';
+import { exposureOf, mayHavePrivateMembers, privateMembersOf } from './private-syntax.ts';
 import { isNodes } from './reflect.ts';
 import { HOOKS, parseLoosely } from './syntax.ts';
 
@@ -62,11 +62,6 @@ const ownHooks = {
 const hooks: typeof ownHooks = Reflect.get(globalThis, HOOKS) ?? ownHooks;
 const { levels } = hooks;
 Object.defineProperty(globalThis, HOOKS, { value: hooks });
-
-/** Prepares JavaScript that is about to run in this thread. Lines stay where they are. */
-export function exposePrivateFields(code: string): string {
-  return addPrivateHooks(code);
-}
 
 function cannotOpen(type: AnyFunction): TshellError {
   return new TshellError('CANNOT_TRAVEL', `Cannot reach the private fields of class ${type.name}.`, {

@@ -62,7 +62,7 @@ function expose(node: Class, code: string, edits: Edits): void {
 }
 
 /** Edits every class in `code` that has private members. Code that does not parse is left for V8 to report. */
-export function addPrivateHooks(code: string): string {
+export function exposePrivateFields(code: string): string {
   if (!mayHavePrivateMembers(code)) return code;
   const edits = new Edits(code);
   try {

@@ -1,5 +1,5 @@
 /** Writes any value in the form that format.ts describes, or says which part of it cannot travel. */
-import { isDeepStrictEqual, types } from 'node:util';
+import { types } from 'node:util';
 import type { ByteWriter } from '../bytes.ts';
 import { identifySymbol } from '../code/identity.ts';
 import { type AnyFunction, internalsOf } from '../code/inspector.ts';
@@ -9,28 +9,11 @@ import { isNamespace } from '../code/reflect.ts';
 import { type HomeRule, homeRuleOf, type TravelName, travelNameOf } from '../travel.ts';
 import { builtIns } from './built-ins.ts';
 import { End, Flag, Tag } from './format.ts';
+import { hasHoles, keysBeyondItems } from './items.ts';
 import { kindOf } from './kinds.ts';
 import { cannotTravel, type Place, type Step } from './path.ts';
 
 export type Body = (place: Place) => void;
-
-/** Indexes come first among an object's keys. Listing them costs much, so it is avoided if there are no others. */
-function keysBeyondItems(value: unknown[] | NodeJS.TypedArray): PropertyKey[] {
-  const onlyItems = Array.isArray(value)
-    ? Object.values(value).length === value.length
-    : isDeepStrictEqual(value, Object.setPrototypeOf(Reflect.apply(subarray, value, []), Object.getPrototypeOf(value)));
-  return onlyItems ? Object.getOwnPropertySymbols(value) : Reflect.ownKeys(value).slice(value.length);
-}
-
-function subarray(this: NodeJS.TypedArray): object {
-  const type = Reflect.get(globalThis, this[Symbol.toStringTag]);
-  return new type(this.buffer as ArrayBuffer, this.byteOffset, this.length);
-}
-
-function hasHoles(array: unknown[]): boolean {
-  for (let i = 0; i < array.length; i++) if (array[i] === undefined && !(i in array)) return true;
-  return false;
-}
 
 /** The data half of the encoder. Functions are its subclass's matter. */
 export abstract class DataEncoder {
