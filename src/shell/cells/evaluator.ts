@@ -1,7 +1,7 @@
 /** Runs code among the user's variables. It shows nothing: that is the runner's job. */
 import { dirname, isAbsolute } from 'node:path';
 import { runInThisContext } from 'node:vm';
-import { exposePrivateFields } from '../../codec/code/private-fields.ts';
+import { exposePrivateFields } from '../../codec/code/private-syntax.ts';
 import { formatFrame } from '../../errors/frames.ts';
 import type { PastCell } from '../services.ts';
 import { refuseAssignments } from './constants.ts';
