@@ -51,6 +51,8 @@ for (const rpc of [session, link]) {
   });
 }
 
+// The user's own frame can lie under a dozen of tshell's.
+Error.stackTraceLimit = 50;
 output.captureStreams();
 screen.show = (display) => output.emit({ type: 'display', display });
 process.on('uncaughtException', (error) => runner.reportLate(error, 'Uncaught'));

@@ -25,9 +25,18 @@ function framesOf({ stack }: ErrorReport): Frame[] {
 
 function traceOf(report: ErrorReport, frames: readonly Frame[]): string[] {
   const java = (report.stack ?? '').split('\n').filter((line) => JAVA_FRAME.test(line));
-  const lines = [...java, ...frames.map(shortened).map(formatFrame)];
+  // Recursion repeats its frames.
+  const lines = [...java, ...new Set(frames.map(shortened).map(formatFrame))];
   const hidden = lines.length - MAX_FRAMES;
   return hidden > 1 ? [...lines.slice(0, MAX_FRAMES), `    … ${hidden} more`] : lines;
+}
+
+/** An error that is a value, or inside one, is written with its whole stack. */
+export function withUserFramesOnly(inspected: string): string {
+  return inspected.replace(/\n +at .*:\d+:\d+\)?(?=,?$| \{$)/gm, (line) => {
+    const [frame] = userFrames(line).map(originalPlace).map(shortened);
+    return frame ? line.replace(/at .*/, () => formatFrame(frame).trim()) : '';
+  });
 }
 
 export function errorDisplay(error: unknown): ErrorDisplay {

@@ -16,7 +16,7 @@ import type { CellEnd } from '../protocol.ts';
 import { type PastCell, sessionService } from '../services.ts';
 import { continuingLastValue, isCommand, LAST_VALUE } from '../syntax.ts';
 import type { DriverLink } from './driver-link.ts';
-import { errorDisplay } from './error-display.ts';
+import { errorDisplay, withUserFramesOnly } from './error-display.ts';
 import { Evaluator, type ModuleImporter, untilAborted } from './evaluator.ts';
 import type { Output } from './output.ts';
 import type { Source } from './parse.ts';
@@ -135,7 +135,11 @@ export class Runner {
       value instanceof RDD
         ? { kind: 'text', style: 'plain', text: value.toDebugString() }
         : displayOf(value, setting(thread.environment.settings, 'shell.maxRows'));
-    output.emit({ type: 'display', display });
+    const isInspected = display.kind === 'text' && display.style === 'value';
+    output.emit({
+      type: 'display',
+      display: isInspected ? { ...display, text: withUserFramesOnly(display.text) } : display,
+    });
   }
 
   private context(signal: AbortSignal): ShellContext {

@@ -2,7 +2,7 @@
 import type TypeScript from 'typescript';
 import type { Completion } from '../protocol.ts';
 import type { Project } from './project.ts';
-import { TYPE_FORMAT, withoutThis } from './queries.ts';
+import { readable, TYPE_FORMAT } from './queries.ts';
 import { ts } from './typescript.ts';
 
 /** Where a bare method name is looked for, in this order. */
@@ -42,7 +42,7 @@ function filled(words: readonly string[]): string {
 function describe(name: string, node: TypeScript.Node, checker: TypeScript.TypeChecker): string {
   const type = checker.getTypeAtLocation(node);
   const signatures = type.getCallSignatures();
-  const heads = signatures.map((each) => name + withoutThis(checker.signatureToString(each, undefined, TYPE_FORMAT)));
+  const heads = signatures.map((each) => name + readable(checker.signatureToString(each, undefined, TYPE_FORMAT)));
   const documented = [...signatures, checker.getSymbolAtLocation(node), type.getSymbol()].filter((each) => !!each);
   const prose = documented.map((each) => ts.displayPartsToString(each.getDocumentationComment(checker))).find(Boolean);
   const tags = documented.flatMap((each) => each.getJsDocTags(checker)).filter((tag) => tag.name === 'example');

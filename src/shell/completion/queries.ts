@@ -19,9 +19,11 @@ const MAX_DESCRIBED = 30;
 
 export const TYPE_FORMAT = ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
 
-/** A `this` parameter only restricts where a method exists. */
-export function withoutThis(signature: string): string {
-  return signature.replace(/\(this: \w+<(?:[^<>]|<[^<>]*>)*>(?:, )?/g, '(');
+/** Leaves out what tells a reader nothing: the `this` parameter, and that an optional one may be undefined. */
+export function readable(signature: string): string {
+  return signature
+    .replace(/\(this: \w+<(?:[^<>]|<[^<>]*>)*>(?:, )?/g, '(')
+    .replace(/(\?: [^?]*?) \| undefined(?=[,);])/g, '$1');
 }
 
 export function completions(project: Project, code: string, cursor: number): Completion[] {
@@ -35,8 +37,7 @@ export function completions(project: Project, code: string, cursor: number): Com
   const { checker, file } = project.checked();
   return entries.map(({ name, kind, symbol }) => {
     const type = symbol && entries.length <= MAX_DESCRIBED && checker.getTypeOfSymbolAtLocation(symbol, file);
-    const detail =
-      type && kind !== 'interface' && kind !== 'type' ? withoutThis(checker.typeToString(type)) : undefined;
+    const detail = type && kind !== 'interface' && kind !== 'type' ? readable(checker.typeToString(type)) : undefined;
     return { text: name, kind: KINDS[kind] ?? kind, detail };
   });
 }
@@ -50,7 +51,7 @@ export function signatureHint(project: Project, code: string, cursor: number): s
   const parameters = item.parameters.map(({ displayParts }) => ts.displayPartsToString(displayParts)).join(', ');
   const text =
     ts.displayPartsToString(item.prefixDisplayParts) + parameters + ts.displayPartsToString(item.suffixDisplayParts);
-  return text.replace(/\s*\n\s*/g, ' ');
+  return readable(text.replace(/\s*\n\s*/g, ' '));
 }
 
 export function lastExpression(file: TypeScript.SourceFile): TypeScript.Expression | undefined {
