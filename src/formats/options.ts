@@ -65,6 +65,11 @@ const RULES = {
   saveAsParquet: { ...save, columns: names, compression: oneOf('none', 'snappy', 'gzip') },
   saveAsObjectFile: save,
   exportCsv: { ...save, ...saveTable },
+  'fs.ls': { recursive: flag },
+  'fs.cat': { encoding, bytes: between(0, 2 ** 26) },
+  'fs.put': save,
+  'fs.get': save,
+  'fs.rm': { recursive: flag, force: flag },
 } satisfies Record<string, Record<string, Rule>>;
 
 /** Spark's names that mean exactly one of ours. */

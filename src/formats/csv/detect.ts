@@ -112,7 +112,7 @@ export async function detectCsv(
 
   const samples = await takeSamples(files, base, context);
   if (!samples.length) return base;
-  const main = samples.reduce((longest, other) => (other.length > longest.length ? other : longest));
+  const main = samples.find((sample) => sample.hasSeveralLines) ?? samples[0];
   const dialect = detectDialect(main, { ...options, separator: options.separator ?? saved?.separator });
   const records = main.records(dialect, HEADER_RECORDS);
   if (!records.length) throw badInput(main.place(0), 'its first record never ends; a quote may not be closed');

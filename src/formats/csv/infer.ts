@@ -2,7 +2,7 @@
 import { quoted } from '../source/problems.ts';
 import { type ColumnType, parseBoolean } from './columns.ts';
 import { type DateOrder, parseDate } from './dates.ts';
-import { type DecimalMark, parseNumber } from './numbers.ts';
+import { type DecimalMark, type NumberStyle, parseNumber } from './numbers.ts';
 
 export type TypeName = 'string' | 'number' | 'bigint' | 'boolean' | 'date';
 
@@ -126,6 +126,8 @@ export function inferTypes(columns: readonly ColumnSample[], given: Conventions)
     if (!stated && !cells.length) return { type: TEXT };
     if (!stated && cells.every((cell) => parseBoolean(cell) !== undefined)) return { type: { type: 'boolean' } };
     const asNumber = stated === 'date' ? undefined : inferNumber(column, marks[i], given, shown);
+    if (asNumber && stated)
+      return { ...asNumber, type: { ...(asNumber.type as ColumnType & NumberStyle), isStated: true } };
     return asNumber ?? inferDate(column, given) ?? { type: TEXT, note: explainText(column) };
   });
 }

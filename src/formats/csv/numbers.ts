@@ -7,6 +7,8 @@ export interface NumberStyle {
   readonly decimal: DecimalMark;
   /** Whether thousands may be set apart: by the other mark, a space or an apostrophe. */
   readonly isGrouped: boolean;
+  /** Whether the user has said that these are numbers, so that leading zeros and a plus sign mean nothing. */
+  readonly isStated?: boolean;
 }
 
 const PLAIN = /^(?:-?(?:0|[1-9]\d*)|[+-]?(?:0|[1-9]\d*|(?=\.\d))(?=[.eE])(?:\.\d*)?(?:[eE][+-]?\d+)?)$/;
@@ -40,10 +42,11 @@ function simpleNumber(text: string, mark: number): number {
   return first ? -value : value;
 }
 
-export function parseNumber(text: string, { decimal, isGrouped }: NumberStyle): number | bigint | undefined {
+export function parseNumber(text: string, { decimal, isGrouped, isStated }: NumberStyle): number | bigint | undefined {
   const simple = simpleNumber(text, decimal.charCodeAt(0));
   if (!Number.isNaN(simple)) return simple;
   let plain = text.trim().replace(/^\u2212/, '-');
+  if (isStated) plain = plain.replace(/^(?:\+|(-))?0*(?=\d)/, '$1');
   if (NOT_FINITE.test(plain)) return Number(plain);
   const groupMark = isGrouped && GROUPED[decimal].exec(plain)?.[1];
   if (groupMark) plain = plain.replaceAll(groupMark, '');

@@ -57,8 +57,8 @@ export class Sample {
     return this.isWhole && !/[^\s,;"]/.test(this.text.slice(this.start));
   }
 
-  get length(): number {
-    return this.text.length - this.start;
+  get hasSeveralLines(): boolean {
+    return /[\r\n]/.test(this.text.slice(this.start).trim());
   }
 
   /** Up to `most` records, leaving out those with nothing in them. */

@@ -3,7 +3,7 @@
  * `__proto__`, the type of a map's keys, the digits of a decimal. So it is shown a bare schema, of numbered fields without
  * annotations, and the values get their names and types here.
  */
-import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
+import type { ColumnMetaData, FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
 import { type Row, rowBuilder } from '../values.ts';
 import { bareLeaf, type Decode, leafDecoder, type ValueContext } from './leaves.ts';
 
@@ -14,9 +14,19 @@ const isRepeated = ({ element }: SchemaTree): boolean => element.repetition_type
 
 export const isFlat = (node: SchemaTree): boolean => !node.children.length && !isRepeated(node);
 
+/**
+ * DuckDB starts a delta-encoded UINT_32 page with a value of 33 bits, of which hyparquet would drop the top one. The
+ * encoding is the same for both widths, so such a chunk is read as 64 bits, and its leaf's decoder keeps the low 32.
+ */
+function widened({ type, encodings }: ColumnMetaData, leaf: SchemaElement): ColumnMetaData['type'] {
+  const isDelta =
+    encodings.includes('DELTA_BINARY_PACKED') && encodings.every((e) => /^(DELTA_BINARY_PACKED|RLE)$/.test(e));
+  return isDelta && leaf.converted_type === 'UINT_32' ? 'INT64' : type;
+}
+
 export function bareMetadata(metadata: FileMetaData, root: SchemaTree): FileMetaData {
   const schema: SchemaElement[] = [];
-  const paths: string[][] = [];
+  const leaves: { path: string[]; element: SchemaElement }[] = [];
   // A variant is hyparquet's to decode, so its inside stays as it is.
   function visit(node: SchemaTree, path: string[], isKept: boolean): void {
     const { element, children } = node;
@@ -24,7 +34,7 @@ export function bareMetadata(metadata: FileMetaData, root: SchemaTree): FileMeta
     const keeps = isKept || isVariant(node);
     const group = { repetition_type: element.repetition_type, num_children: children.length };
     schema.push({ ...(keeps ? element : children.length ? group : bareLeaf(element)), name });
-    if (element.type && !children.length) paths.push(path);
+    if (element.type && !children.length) leaves.push({ path, element });
     for (const [i, child] of children.entries())
       visit(child, [...path, keeps ? child.element.name : bareName(i)], keeps);
   }
@@ -33,7 +43,11 @@ export function bareMetadata(metadata: FileMetaData, root: SchemaTree): FileMeta
     ...group,
     columns: group.columns.map((chunk, i) => ({
       ...chunk,
-      meta_data: chunk.meta_data && { ...chunk.meta_data, path_in_schema: paths[i] },
+      meta_data: chunk.meta_data && {
+        ...chunk.meta_data,
+        path_in_schema: leaves[i].path,
+        type: widened(chunk.meta_data, leaves[i].element),
+      },
     })),
   }));
   return { ...metadata, schema, row_groups };

@@ -119,7 +119,7 @@ export function leafDecoder(element: SchemaElement, column: string, context: Val
   if (element.converted_type === 'INTERVAL') return interval;
   const isUnsigned = logical?.type === 'INTEGER' ? !logical.isSigned : kind.startsWith('UINT');
   if (type === 'INT64') return isUnsigned ? (value: bigint) => exactInteger(BigInt.asUintN(64, value)) : exactInteger;
-  if (type === 'INT32' && isUnsigned) return (value: number) => value >>> 0;
+  if (type === 'INT32' && isUnsigned) return (value: number | bigint) => Number(BigInt.asUintN(32, BigInt(value)));
   const { converted_type, logical_type } = bareLeaf(element);
   // A copy, or each value would keep its whole page alive.
   return type?.endsWith('BYTE_ARRAY') && !converted_type && !logical_type
