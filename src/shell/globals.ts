@@ -3,9 +3,10 @@ import { Files } from '../deps/files.ts';
 import { TaskContext } from '../plan/task-context.ts';
 import type { Context } from '../rdd/context.ts';
 import { plot } from '../rdd/plot.ts';
+import { createSql } from './sql/sql.ts';
 
 export function createGlobals(sc: Context) {
-  return { sc, plot, Files, TaskContext };
+  return { sc, sql: createSql(sc), plot, Files, TaskContext };
 }
 
 export type Globals = ReturnType<typeof createGlobals>;

@@ -1,4 +1,5 @@
 /** Every `:command`, in the order that `:help` lists them. */
+import { sqlCommand } from '../sql/command.ts';
 import { clusterCommands } from './cluster.ts';
 import type { Command, ShellContext } from './command.ts';
 import { confCommand } from './conf.ts';
@@ -12,6 +13,7 @@ export const commands: readonly Command<ShellContext>[] = [
   ...shellCommands,
   ...scriptCommands,
   ...liveCommands,
+  sqlCommand,
   ...clusterCommands,
   confCommand,
 ];

@@ -47,9 +47,9 @@ function tablePlaces(tokens: readonly Token[]): Set<number> {
     const [level, before] = [levels[levels.length - 1], tokens[at - 1]];
     if (is(token, '(', '[', '{')) {
       levels.push({ isWordy: is(before, ...WORDY_FUNCTIONS), inTables: places.has(at) });
-      if (places.has(at)) places.add(at + 1);
+      if (places.has(at) && !is(tokens[at + 1], 'select', 'from', 'values', 'with')) places.add(at + 1);
     } else if (is(token, ')', ']', '}') && levels.length > 1) levels.pop();
-    else if (is(before, '.', 'as') && !is(token, 'from', 'select')) continue;
+    else if (is(before, '.') || (is(before, 'as') && !is(token, 'from', 'select'))) continue;
     else if (is(token, ...AFTER_TABLES)) level.inTables = false;
     else if (is(token, 'from') && !level.isWordy && !(is(before, 'distinct') && is(tokens[at - 2], 'is', 'not'))) {
       level.inTables = true;
