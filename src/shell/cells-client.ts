@@ -40,6 +40,8 @@ export class CellsClient {
     this.worker = new Worker(distFile('cells-thread.js'), {
       name: CELLS_THREAD_NAME,
       workerData,
+      // A callback that is stopped by force never leaves its async context, for which Node would abort the process.
+      execArgv: ['--no-force-async-hooks-checks'],
       transferList: [driverEnd.port, theirs.port],
       resourceLimits: heapMb === undefined ? {} : { maxOldGenerationSizeMb: heapMb },
     });
