@@ -73,6 +73,10 @@ describe('an interrupt keeps variables and cached data', () => {
     ['a loop that prints', 'for (;;) console.log(mark)'],
     ['a loop of awaits', 'console.log(mark); for (;;) await null'],
     ['a loop in a timer', 'await new Promise(() => setTimeout(() => { console.log(mark); for (;;); }))'],
+    [
+      'a loop in an async context',
+      "new (require('node:async_hooks').AsyncLocalStorage)().enterWith(1); await 1; console.log(mark); for (;;);",
+    ],
     ['a promise that never settles', 'console.log(mark); await new Promise(() => {})'],
     ['a loop in a task', 'sc.range(1).foreach(() => { console.log(mark); for (;;); })'],
     ['an awaited job', 'await sc.range(1).async.foreach(() => { console.log(mark); for (;;); })'],
