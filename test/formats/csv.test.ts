@@ -203,6 +203,21 @@ describe('types', () => {
     await expect(column(['1'], { types: { w: 'number' } })).rejects.toThrow('"w", which is not a column');
   });
 
+  test('units and a row of totals are pointed out', async () => {
+    const { notices } = await read('csv', file('item,price,n\na,$5,inf\nTotal,$5,1\n'));
+    expect(notices).toEqual(
+      [/line 3 looks like a total/, /"\$5" have a unit/].map((text) => expect.stringMatching(text)),
+    );
+  });
+
+  test('a list in a comma-separated file does not change what a point means', async () => {
+    expect(await csv('ids,x\n"1,2",1.234\n"3,4",0.5\n')).toEqual([
+      { ids: '1,2', x: 1.234 },
+      { ids: '3,4', x: 0.5 },
+    ]);
+    expect((await csv('ids,x\n"1,2",1.234\n'))[0].x).toBe(1.234);
+  });
+
   test('integers past 2^53 stay exact', async () => {
     const cells = ['9007199254740991', '9007199254740993', '-123456789012345678901234567890'];
     expect(await column(cells)).toEqual([9007199254740991, 9007199254740993n, -123456789012345678901234567890n]);

@@ -48,6 +48,16 @@ test('integers past 2^53 stay exact, and digits in strings stay text', async () 
   expect(await json(`[${text},${text}]`)).toEqual([row, row]);
 });
 
+test("Python's spellings of numbers are understood", async () => {
+  const text = '{"a":NaN,"b":[-Infinity,"NaN"],"c":9007199254740993.0}';
+  expect(await json(text)).toEqual([{ a: NaN, b: [-Infinity, 'NaN'], c: 9007199254740993n }]);
+  await expect(json('{NaN :1}')).rejects.toThrow('not valid JSON');
+});
+
+test('an array in a file named as lines is an array', async () => {
+  expect((await read('json', file('[\n{"a":1},\n{"a":2}\n]', 'array.jsonl'))).rows).toHaveLength(2);
+});
+
 test('__proto__ is a field', async () => {
   expect(entriesOf(await json('{"__proto__":{"a":9007199254740993}}'))).toEqual([
     [['__proto__', { a: 9007199254740993n }]],

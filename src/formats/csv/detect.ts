@@ -8,7 +8,7 @@ import { type PlanContext, type SourceFile, spread, WHOLE } from '../source/sour
 import { recordSettings } from '../text/records.ts';
 import { TextFile } from '../text/text-file.ts';
 import type { ColumnType } from './columns.ts';
-import { chooseHeader, HEADER_RECORDS, headerCells, uniqueNames } from './header.ts';
+import { chooseHeader, HEADER_RECORDS, type HeaderChoice, headerCells, uniqueNames } from './header.ts';
 import { inferTypes, type TypeName } from './infer.ts';
 import { type CsvDetails, type CsvOptions, findLayout } from './layout.ts';
 import { detectDialect, Sample, type SampleRecord, type SampleRules } from './sample.ts';
@@ -91,6 +91,17 @@ function isPadded(records: readonly SampleRecord[]): boolean {
   return later.length > 0 && later.every((cell) => cell.startsWith(' '));
 }
 
+function headerNotes({ titles, header, isDoubtful }: HeaderChoice, place: string, options: CsvOptions): string[] {
+  if (titles.length)
+    return [`Taking ${place} as the header, and what is above it as a title; \`skipLines\` overrides.`];
+  if (isDoubtful) return [`Taking ${place} as the header; if it is a row, give { header: false }.`];
+  if (header || options.header !== undefined || options.columns) return [];
+  return [`Taking ${place} as a row, and naming the columns _c0, _c1 …; \`header\` and \`columns\` override.`];
+}
+
+/** A spreadsheet's last row, which would double every sum. */
+const TOTAL = /^\s*((grand )?totals?|sum|summe|gesamt|合计|总计|合計|итого):?\s*$/i;
+
 export async function detectCsv(
   files: readonly SourceFile[],
   options: CsvOptions,
@@ -116,7 +127,8 @@ export async function detectCsv(
   const dialect = detectDialect(main, { ...options, separator: options.separator ?? saved?.separator });
   const records = main.records(dialect, HEADER_RECORDS);
   if (!records.length) throw badInput(main.place(0), 'its first record never ends; a quote may not be closed');
-  const { titles, header, isDoubtful } = chooseHeader(records, options);
+  const choice = chooseHeader(records, options);
+  const { titles, header } = choice;
   const first = header ?? records[0];
   const place = main.place(first.start);
   const cells = header ? headerCells(header) : first.cells.map(() => '');
@@ -128,17 +140,14 @@ export async function detectCsv(
     header: header && { cells, from: main.name, allowsTitles: skipLines === undefined },
   };
 
-  const notes: string[] = [];
-  if (titles.length)
-    notes.push(`Taking ${place} as the header, and what is above it as a title; \`skipLines\` overrides.`);
-  if (isDoubtful) notes.push(`Taking ${place} as the header; if it is a row, give { header: false }.`);
-  if (!header && options.header === undefined && !options.columns) {
-    notes.push(`Taking ${place} as a row, and naming the columns _c0, _c1 …; \`header\` and \`columns\` override.`);
-  }
-
+  const notes = headerNotes(choice, place, options);
   const columns = names.map((): string[] => []);
   for (const sample of samples) {
     const { order, body } = findLayout(sample, shape, SAMPLED_RECORDS / samples.length);
+    const last = body.at(-1);
+    if (last && TOTAL.test(last.cells.find(Boolean) ?? '')) {
+      notes.push(`${sample.place(last.start)} looks like a total, and is read as a row like any other.`);
+    }
     for (const record of body.filter((one) => one.cells.length === names.length && !one.isFlawed)) {
       record.cells.forEach((cell, i) => {
         if (cell.trim() && !nulls.includes(cell.trim())) columns[order[i]].push(cell.trim());

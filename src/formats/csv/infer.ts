@@ -2,7 +2,7 @@
 import { quoted } from '../source/problems.ts';
 import { type ColumnType, parseBoolean } from './columns.ts';
 import { type DateOrder, parseDate } from './dates.ts';
-import { type DecimalMark, type NumberStyle, parseNumber } from './numbers.ts';
+import { type DecimalMark, parseNumber } from './numbers.ts';
 
 export type TypeName = 'string' | 'number' | 'bigint' | 'boolean' | 'date';
 
@@ -43,42 +43,47 @@ function fittingMarks(cells: readonly string[]): DecimalMark[] {
   return cells.length && areCodes(cells) ? [] : MARKS.filter((mark) => cells.every((cell) => isNumber(cell, mark)));
 }
 
-/** `shown` is the mark that the file's other columns leave no doubt about. */
+/** The decimal mark of the file: the one that its columns leave no doubt about, if they agree. */
+function shownMark(marks: readonly DecimalMark[][], { separator }: Conventions): DecimalMark | undefined {
+  const shown = new Set(marks.filter((found) => found.length === 1).flat());
+  // Where commas separate the fields, "1,2" may be a list, which must not turn 1.234 into a thousand.
+  if (separator === ',') shown.delete(',');
+  return shown.size === 1 ? [...shown][0] : undefined;
+}
+
+/** A cell that does not fit is reported when it is read. So is one such as 1,234, if nothing shows what it means. */
+function statedNumber(type: 'number' | 'bigint', cells: readonly string[], known: DecimalMark | undefined): ColumnType {
+  const [points, commas] = MARKS.map((mark) => cells.filter((cell) => isNumber(cell, mark)).length);
+  const decimal = points === commas ? (known ?? '.') : points > commas ? '.' : ',';
+  return { type, decimal, isGrouped: known !== undefined || points !== commas, isStated: true };
+}
+
 function inferNumber(
-  { name, cells, stated }: ColumnSample,
+  { name, cells }: ColumnSample,
   marks: readonly DecimalMark[],
   given: Conventions,
   shown: DecimalMark | undefined,
 ): Inferred | undefined {
   const as = (decimal: DecimalMark, isSure: boolean): ColumnType => ({
-    type: stated === 'bigint' ? 'bigint' : 'number',
+    type: 'number',
     decimal,
     // A later "1,234" is read as thousands only where the mark is beyond doubt.
     isGrouped: isSure || !cells.every((cell) => isNumber(cell, decimal, false)),
   });
-  if (given.decimal) return stated || marks.includes(given.decimal) ? { type: as(given.decimal, true) } : undefined;
-  if (marks.length === 1) return { type: as(marks[0], true) };
-  if (!marks.length) {
-    const [points, commas] = MARKS.map((mark) => cells.filter((cell) => isNumber(cell, mark)).length);
-    return (
-      stated && {
-        type: {
-          type: stated === 'bigint' ? 'bigint' : 'number',
-          decimal: commas > points ? ',' : (shown ?? '.'),
-          isGrouped: false,
-        },
-      }
-    );
-  }
+  if (!marks.length) return undefined;
+  if (given.decimal) return marks.includes(given.decimal) ? { type: as(given.decimal, true) } : undefined;
   const example = cells.find((cell) => /[.,]/.test(cell));
   if (!example) return { type: as(shown ?? '.', false) };
-  const doubt = `${quoted(example)} in column ${quoted(name)} could have decimals or thousands`;
-  const remedy = "{ decimal: '.' } or { decimal: ',' } settles it";
-  if (!shown && example.includes(',')) {
-    // Stated as a number, it fails on that very cell.
-    const type: ColumnType = stated ? { type: 'number', decimal: '.', isGrouped: false } : TEXT;
-    return { type, note: `${doubt}, so it is not read as a number; ${remedy}.` };
+  const subject = `${quoted(example)} in column ${quoted(name)}`;
+  if (marks.length === 1) {
+    if (marks[0] === '.' || given.separator !== ',') return { type: as(marks[0], true) };
+    // Only in a file that has decimal points too is it more likely a list than a number.
+    if (shown) return { type: TEXT };
+    return { type: as(',', true), note: `Taking the comma of ${subject} for a decimal mark; \`types\` overrides.` };
   }
+  const doubt = `${subject} could have decimals or thousands`;
+  const remedy = "{ decimal: '.' } or { decimal: ',' } settles it";
+  if (!shown && example.includes(',')) return { type: TEXT, note: `${doubt}, so it stays text; ${remedy}.` };
   const decimal = shown ?? '.';
   const isPlain = example.includes(decimal) && (shown || given.separator !== ';');
   const value = parseNumber(example, { decimal, isGrouped: true });
@@ -97,8 +102,13 @@ function inferDate({ name, cells, stated }: ColumnSample, { dateOrder }: Convent
   return { type, note: `${example} could have the day or the month first, so it is not read as a date; ${remedy}.` };
 }
 
+const WITH_UNIT = /^-?\p{Sc} ?-?\d[\d., ]*$|^-?\d[\d.,\s]*[%\p{Sc}]$/u;
+
 /** Says why a column that is nearly all numbers or dates is text. */
 function explainText({ name, cells }: ColumnSample): string | undefined {
+  if (cells.every((cell) => WITH_UNIT.test(cell))) {
+    return `Column ${quoted(name)} is read as text, because values such as ${quoted(cells[0])} have a unit.`;
+  }
   const tests = {
     number: (cell: string) => MARKS.some((mark) => isNumber(cell, mark)),
     date: (cell: string) => parseDate(cell, 'dmy') ?? parseDate(cell, 'mdy'),
@@ -114,20 +124,17 @@ function explainText({ name, cells }: ColumnSample): string | undefined {
 }
 
 export function inferTypes(columns: readonly ColumnSample[], given: Conventions): Inferred[] {
-  const marks = columns.map(({ cells }) => fittingMarks(cells));
-  // NaN and 1e5 fit either mark, so whatever fits only one has shown it.
-  const telling = new Set(
-    marks.flatMap((found, i) => (found.length === 1 && columns[i].stated !== 'string' ? found : [])),
-  );
-  const shown = telling.size === 1 ? [...telling][0] : undefined;
+  const marks = columns.map(({ cells, stated }) => (stated === 'string' ? [] : fittingMarks(cells)));
+  const shown = shownMark(marks, given);
   return columns.map((column, i): Inferred => {
     const { stated, cells } = column;
     if (stated === 'string' || stated === 'boolean') return { type: { type: stated } };
+    if (stated === 'number' || stated === 'bigint') {
+      return { type: given.decimal ? statedNumber(stated, [], given.decimal) : statedNumber(stated, cells, shown) };
+    }
     if (!stated && !cells.length) return { type: TEXT };
     if (!stated && cells.every((cell) => parseBoolean(cell) !== undefined)) return { type: { type: 'boolean' } };
     const asNumber = stated === 'date' ? undefined : inferNumber(column, marks[i], given, shown);
-    if (asNumber && stated)
-      return { ...asNumber, type: { ...(asNumber.type as ColumnType & NumberStyle), isStated: true } };
     return asNumber ?? inferDate(column, given) ?? { type: TEXT, note: explainText(column) };
   });
 }

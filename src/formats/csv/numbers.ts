@@ -16,7 +16,8 @@ const GROUPED = {
   '.': /^-?[1-9]\d{0,2}([, '’\u00a0\u2009\u202f])\d{3}(?:\1\d{3})*(?:\.\d+)?$/,
   ',': /^-?[1-9]\d{0,2}([. '’\u00a0\u2009\u202f])\d{3}(?:\1\d{3})*(?:,\d+)?$/,
 };
-const NOT_FINITE = /^(NaN|-?Infinity)$/;
+/** As JavaScript, Python and R spell them. */
+const NOT_FINITE = /^(NaN|nan|-?(Infinity|Inf|inf))$/;
 
 const ZERO = 0x30;
 const MINUS = 0x2d;
@@ -47,7 +48,7 @@ export function parseNumber(text: string, { decimal, isGrouped, isStated }: Numb
   if (!Number.isNaN(simple)) return simple;
   let plain = text.trim().replace(/^\u2212/, '-');
   if (isStated) plain = plain.replace(/^(?:\+|(-))?0*(?=\d)/, '$1');
-  if (NOT_FINITE.test(plain)) return Number(plain);
+  if (NOT_FINITE.test(plain)) return Number(plain.replace(/inf$/i, 'Infinity'));
   const groupMark = isGrouped && GROUPED[decimal].exec(plain)?.[1];
   if (groupMark) plain = plain.replaceAll(groupMark, '');
   if (decimal === ',') plain = plain.includes('.') ? '' : plain.replace(',', '.');

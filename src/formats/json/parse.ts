@@ -3,17 +3,38 @@ import { exactInteger } from '../values.ts';
 
 /** 2^53 has 16 digits. Those after a decimal point do not count. */
 const MAYBE_BIG = /(?:^|[\s:,[-])\d{16}/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** Python writes these bare, although JSON has no such words. */
+const MAYBE_NOT_FINITE = /NaN|Infinity/;
+/** A string, which is passed over, or a number that is not in the place of a key. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|(?:-?\d[\d.eE+-]*|NaN|-?Infinity)(?:\s*:)?/g;
+const SPECIAL = /^(?:(-?[1-9]\d{15,})(?:\.0+)?|(NaN|-?Infinity))$/;
 /** No file can know it, so no string of the user's is taken for a number. */
 const MARK = randomUUID();
 
+function unmark(_key: string, item: unknown): unknown {
+  if (typeof item !== 'string' || !item.startsWith(MARK)) return item;
+  const [, integer, word] = SPECIAL.exec(item.slice(MARK.length)) ?? [];
+  return integer ? exactInteger(integer) : Number(word);
+}
+
+function parseMarked(text: string): unknown {
+  const marked = text.replace(TOKEN, (token) => (SPECIAL.test(token) ? `"${MARK}${token}"` : token));
+  try {
+    return JSON.parse(marked, marked.length === text.length ? undefined : unmark);
+  } catch (error) {
+    // The marks have moved the positions, so the text's own error is the one to give.
+    JSON.parse(text);
+    throw error;
+  }
+}
+
 /** `JSON.parse`, but an integer past 2^53 becomes a bigint instead of being rounded. */
 export function parseExact(text: string): unknown {
-  const value = JSON.parse(text);
-  if (!MAYBE_BIG.test(text)) return value;
-  const marked = text.replace(STRING_OR_NUMBER, (token) => (/^-?\d{16,}$/.test(token) ? `"${MARK}${token}"` : token));
-  if (marked.length === text.length) return value;
-  return JSON.parse(marked, (_, item) =>
-    typeof item === 'string' && item.startsWith(MARK) ? exactInteger(item.slice(MARK.length)) : item,
-  );
+  if (MAYBE_BIG.test(text)) return parseMarked(text);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    if (MAYBE_NOT_FINITE.test(text)) return parseMarked(text);
+    throw error;
+  }
 }

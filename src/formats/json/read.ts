@@ -15,6 +15,7 @@ import {
 } from '../text/records.ts';
 import { TextFile } from '../text/text-file.ts';
 import { DocumentReader, isBlank, parseInto } from './document.ts';
+import { parseExact } from './parse.ts';
 
 export interface JsonOptions extends TextOptions {
   /** `true` for one value on each line; `false` for one array, or values over several lines. Unset: detected. */
@@ -39,7 +40,7 @@ function parseLines(text: string, reject: Reject): unknown[] {
 
 function isJson(text: string): boolean {
   try {
-    JSON.parse(text);
+    parseExact(text);
     return true;
   } catch {
     return false;
@@ -48,12 +49,12 @@ function isJson(text: string): boolean {
 
 /** `head` starts at the first character that is not white space. */
 function looksLikeLines(head: string, name: string): boolean {
-  if (!/^[[{]/.test(head) || /\.(jsonl|ndjson)(\.\w+)?$/i.test(name)) return true;
+  if (!/^[[{]/.test(head)) return true;
   const [first, ...others] = head
     .split(/[\r\n]+/, 5)
     .map((line) => line.trim())
     .filter(Boolean);
-  if (isJson(first)) return first.startsWith('{') || others.length > 0;
+  if (isJson(first)) return first.startsWith('{') || others.length > 0 || /\.(jsonl|ndjson)(\.\w+)?$/i.test(name);
   // They are lines of which the first is broken if whole values follow: in a document, those have commas between them.
   const areWhole = others.slice(0, 2).every((line) => line[0] === first[0] && isJson(line));
   return others.length > 0 && areWhole;

@@ -48,17 +48,20 @@ function doubleByte(common: RegExp): Rating {
 }
 
 const western = latin('àâæçéèêëîïôœùûüÿ', 'äöüß', 'áéíñóúü', 'áâãàçéêíóôõú', 'àèéìòù', 'åäöé', 'æøåé', 'áðéíóúýþæö');
+const big5Common = doubleByte(/[\xa1\xa4-\xc6][\x40-\xfe]/);
+/** Two in five of Big5's characters end in an ASCII byte, and none of everyday GB18030's do. */
+const big5: Rating = (sample, name) => big5Common(sample, name) * (/[\x80-\xff][\x40-\x7e]/.test(sample) ? 1 : 0.7);
 const cyrillic = script(/^[а-яёіїєґў]+$/i);
 
 /** The commoner come first and win a tie. The second name is chardet's, where it differs. */
 const CANDIDATES: readonly [name: string, rate: Rating, alias?: string][] = [
   ['windows-1252', western, 'iso-8859-1'],
-  ['gb18030', doubleByte(/[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/)],
+  ['gb18030', doubleByte(/[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]/)],
   ['windows-1251', cyrillic],
   ['windows-1250', latin('ąćęłńóśźż', 'áčďéěíňóřšťúůýžäľô', 'áéíóöőúüű', 'čćđšž', 'ăâîşţ', 'äöüß'), 'iso-8859-2'],
   ['shift_jis', doubleByte(/[\x81-\x83\x88-\x98][\x40-\xfc]/)],
   ['euc-kr', doubleByte(/[\xa1\xa3\xb0-\xc8][\xa1-\xfe]/)],
-  ['big5', doubleByte(/[\xa1\xa4-\xc6][\x40-\xfe]/)],
+  ['big5', big5],
   ['euc-jp', doubleByte(/[\xa1\xa3-\xa5\xb0-\xcf][\xa1-\xfe]/)],
   ['windows-1254', latin('çğıİöşüâ'), 'iso-8859-9'],
   ['iso-8859-2', latin('ąćęłńóśźż', 'áčďéěíňóřšťúůýžäľô', 'čćđšž')],
