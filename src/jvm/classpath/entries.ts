@@ -1,0 +1,82 @@
+/** The classpath of one side, in the order in which its JVM searches it. */
+import { readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { setting } from '../../config/settings.ts';
+import type { Installed, InstalledArtifact, Position } from '../../deps/artifact.ts';
+import { roleOf, type Side } from '../host/runtime.ts';
+
+export interface Entry {
+  readonly name: string;
+  readonly path: string;
+  readonly source: 'added' | 'extraClassPath' | 'cluster';
+  readonly artifact?: InstalledArtifact;
+}
+
+/** YARN's and MapReduce's own defaults. */
+const STOCK_CLASSPATH = [
+  '$HADOOP_CONF_DIR',
+  ...['COMMON', 'HDFS', 'YARN', 'MAPRED'].flatMap((part) => {
+    const folder = `$HADOOP_${part}_HOME/share/hadoop/${part === 'MAPRED' ? 'mapreduce' : part.toLowerCase()}`;
+    return [`${folder}/*`, `${folder}/lib/*`];
+  }),
+].join(',');
+
+const VARIABLE = /\$(\w+)|\$\{(\w+)\}|\{\{(\w+)\}\}/g;
+
+/** `undefined` if a variable in it is not set. Each part of Hadoop is in HADOOP_HOME unless its own variable says. */
+function withVariables(text: string, env: NodeJS.ProcessEnv): string | undefined {
+  let isWhole = true;
+  const expanded = text.replace(VARIABLE, (_, ...groups: (string | undefined)[]) => {
+    const name = groups[0] ?? groups[1] ?? groups[2] ?? '';
+    const value = env[name] ?? (/^HADOOP_\w+_HOME$/.test(name) ? env.HADOOP_HOME : undefined);
+    isWhole &&= value !== undefined;
+    return value ?? '';
+  });
+  return isWhole ? expanded : undefined;
+}
+
+/** As for `java -cp`, a last part of `*` means the folder's jars. Sorted, so that every node has the same order. */
+function withWildcard(path: string): string[] {
+  if (basename(path) !== '*') return [path];
+  const folder = path.slice(0, -1);
+  try {
+    const names = readdirSync(folder).filter((name) => /\.(jar|JAR)$/.test(name));
+    return names.sort().map((name) => join(folder, name));
+  } catch {
+    return [];
+  }
+}
+
+function expand(text: string, source: Entry['source'], side: Side, added: readonly Entry[]): Entry[] {
+  return text
+    .split(source === 'cluster' ? /[,:]|<CPS>/ : ':')
+    .flatMap((item) => withVariables(item.trim(), side.env) || [])
+    .flatMap((item) => {
+      // In Spark a bare name means the shipped jar of that name, which lies in the container's folder.
+      const shipped = added.find(({ name }) => name === item.replace(/^\.\//, ''));
+      return shipped ?? withWildcard(resolve(side.cwd, item)).map((path) => ({ name: basename(path), path, source }));
+    });
+}
+
+function clusterClasspath({ settings, hadoopConf: conf = {} }: Side): string {
+  if (!setting(settings, 'yarn.populateHadoopClasspath')) return '';
+  const yarn = conf['yarn.application.classpath']?.trim() || STOCK_CLASSPATH;
+  return `${yarn},${conf['mapreduce.application.classpath'] ?? ''}`;
+}
+
+export function effectiveClasspath({ artifacts }: Installed, side: Side): Entry[] {
+  const role = roleOf(side);
+  const added = artifacts
+    .filter(({ kind }) => kind === 'jar')
+    .map((artifact): Entry => ({ name: artifact.name, path: artifact.path, source: 'added', artifact }));
+  const at = (position?: Position): Entry[] => added.filter(({ artifact }) => artifact?.position === position);
+  const given = [
+    ...expand(setting(side.settings, `${role}.extraClassPath`) ?? '', 'extraClassPath', side, at(undefined)),
+    ...expand(clusterClasspath(side), 'cluster', side, []),
+  ];
+  const middle = setting(side.settings, `${role}.userClassPathFirst`)
+    ? [...at(undefined), ...given]
+    : [...given, ...at(undefined)];
+  const seen = new Set<string>();
+  return [...at('first'), ...middle, ...at('last')].filter(({ path }) => !seen.has(path) && seen.add(path));
+}

@@ -1,0 +1,127 @@
+/** Plugs Java into the driver or an executor. Until somebody uses it, this is a few handlers and nothing else. */
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { distFile } from '../config/layout.ts';
+import type { Installer } from '../deps/installer.ts';
+import type { Dependencies } from '../deps/serve.ts';
+import { codeOf, TshellError } from '../errors/error.ts';
+import type { Rpc } from '../net/rpc.ts';
+import { eventService } from '../plan/events.ts';
+import type { DriverHost, ExecutorHost } from '../plan/hosts.ts';
+import type { Side } from './host/runtime.ts';
+import type { Station, StationOptions } from './host/station.ts';
+import { classpathService, type Incident, inspectionService, jvmService, supportService } from './protocol.ts';
+
+interface LazyStation {
+  loaded?: Station;
+  get(): Promise<Station>;
+}
+
+function lazyStation(options: StationOptions): LazyStation {
+  const lazy: LazyStation = {
+    async get() {
+      const { Station } = await import('./host/station.ts');
+      lazy.loaded ??= new Station(options);
+      return lazy.loaded;
+    },
+  };
+  return lazy;
+}
+
+function sideOf({ environment }: DriverHost | ExecutorHost, id: string, isContainer: boolean): Side {
+  const { settings, hadoop, cwd } = environment;
+  return {
+    id,
+    settings,
+    hadoopConf: hadoop?.conf,
+    isContainer,
+    cwd: isContainer ? process.cwd() : cwd,
+    env: process.env,
+  };
+}
+
+function serveThread(link: Rpc, station: LazyStation): void {
+  const sessions = new Set<string>();
+  link.serve(jvmService, {
+    async open(session, signal) {
+      const { jvm } = await station.get();
+      const pipes = await jvm.open(session);
+      // A thread that went in the meantime has had its sessions ended already.
+      if (signal.aborted && !sessions.has(session)) jvm.tell('end', session);
+      sessions.add(session);
+      return pipes;
+    },
+    opened: (session) => station.loaded?.jvm.opened(session),
+    interrupt: (session) => station.loaded?.jvm.tell('interrupt', session),
+    classpath: async (installed) => (await station.get()).paths(installed),
+    obituary: async (generation) => (await station.get()).jvm.obituary(generation),
+    explain: async ({ installed, failure }) => (await station.get()).explain(installed, failure),
+  });
+  void link.closed.then(() => {
+    for (const session of sessions) station.loaded?.jvm.tell('end', session);
+    sessions.clear();
+  });
+}
+
+async function helper(): Promise<Record<string, string>> {
+  const text = await readFile(distFile('jvm-helper.json'), 'utf8').catch((error: unknown) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    throw new TshellError('NO_JAVA', 'This tshell cannot call Java: it was built where there was no javac.', {
+      remedy: 'Install a JDK (8 or later) and run npm run build.',
+    });
+  });
+  return (JSON.parse(text) as { classes: Record<string, string> }).classes;
+}
+
+function serveDriver(host: DriverHost, deps: Dependencies): void {
+  let last: Incident | undefined;
+  const remember = (incident: Incident): void => {
+    last = incident;
+  };
+  const station = lazyStation({
+    side: sideOf(host, 'driver', false),
+    folder: join(host.workDir, 'jvm'),
+    print: (stream, line) => host.emit({ type: 'output', output: { executorId: 'driver', stream, lines: [line] } }),
+    install: () => deps.current(),
+    helper,
+    remember,
+  });
+  const survey = async (signal: AbortSignal) => {
+    const [{ Survey }, { inspection }] = await Promise.all([import('./host/survey.ts'), station.get(), deps.current()]);
+    return new Survey(inspection, host.executors(), deps.snapshot(), signal);
+  };
+  serveThread(host.client, station);
+  host.client.serve(classpathService, {
+    classpath: async (_, signal) => (await survey(signal)).classpath(),
+    which: async (query, signal) => (await survey(signal)).which(query),
+    conflicts: async (options, signal) => (await survey(signal)).conflicts(options),
+    why: () => (last ? { ...last, isOutdated: last.classpathVersion !== deps.snapshot().classpathVersion } : null),
+  });
+  host.onExecutor(({ rpc }) => rpc.serve(supportService, { helper, remember }));
+  host.onStop(() => station.loaded?.jvm.stop());
+}
+
+function serveExecutor(host: ExecutorHost, installer: Installer): void {
+  const { driver, info } = host;
+  const station = lazyStation({
+    side: sideOf(host, info.id, info.containerId !== null),
+    folder: join(host.workDir, 'jvm'),
+    print: (stream, line) =>
+      driver.notify(eventService, 'emit', { type: 'output', output: { executorId: info.id, stream, lines: [line] } }),
+    install: installer.install,
+    helper: () => driver.call(supportService, 'helper', undefined),
+    remember: (incident) => driver.notify(supportService, 'remember', incident),
+  });
+  driver.serve(inspectionService, {
+    classpath: async (input, signal) => (await station.get()).inspection.classpath(input, signal),
+    which: async (input, signal) => (await station.get()).inspection.which(input, signal),
+    conflicts: async (input, signal) => (await station.get()).inspection.conflicts(input, signal),
+  });
+  host.onTaskThread((link) => serveThread(link, station));
+  host.onExit(() => station.loaded?.jvm.running()?.kill());
+}
+
+export function serveJvm(...[host, source]: [DriverHost, Dependencies] | [ExecutorHost, Installer]): void {
+  if ('client' in host) serveDriver(host, source as Dependencies);
+  else serveExecutor(host, source as Installer);
+}
