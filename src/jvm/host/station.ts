@@ -57,6 +57,12 @@ export class Station {
       const query = parseQuery(text);
       return this.withLinker(installed, isPlatformName(query.name), async (linker) => {
         const { lines, name, path } = await linker.settle(() => which(query, linker));
+        // The driver's JVM is started for the purpose, so that there is always one to confirm the answer.
+        if (this.options.side.id === 'driver')
+          await this.jvm
+            .start()
+            .then((jvm) => jvm.order('platform', '-'))
+            .catch(() => {});
         const jvm = this.jvm.running();
         const url = await jvm?.order('locate', installed.classpathVersion, this.paths(installed), `${name}.class`);
         return { lines, jvm: jvm ? agreement(url as string | null, path, linker.isPlatform(name)) : null };

@@ -1,8 +1,10 @@
 /** Every `:command`, in the order that `:help` lists them. */
 import { sqlCommand } from '../sql/command.ts';
+import { classpathCommands } from './classpath.ts';
 import { clusterCommands } from './cluster.ts';
 import type { Command, ShellContext } from './command.ts';
 import { confCommand } from './conf.ts';
+import { dependencyCommands } from './dependencies.ts';
 import { helpCommand } from './help.ts';
 import { liveCommands } from './live.ts';
 import { scriptCommands } from './scripts.ts';
@@ -16,4 +18,6 @@ export const commands: readonly Command<ShellContext>[] = [
   sqlCommand,
   ...clusterCommands,
   confCommand,
+  ...dependencyCommands,
+  ...classpathCommands,
 ];
