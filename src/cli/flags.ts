@@ -32,6 +32,8 @@ const SETTING_FLAGS: readonly (readonly [flag: string, setting: SettingName, hel
   ['--repositories <urls>', 'jars.repositories', 'more Maven repositories'],
   ['--files <paths>', 'files', 'files for Files.get(name); path#alias renames'],
   ['--archives <paths>', 'archives', 'archives to unpack on every executor'],
+  ['--npm <packages>', 'npm', 'npm packages to install and ship'],
+  ['--modules <paths>', 'modules', 'local modules, or folders of them, to ship'],
   ['--driver-class-path <path>', 'driver.extraClassPath', "more classpath for the driver's JVM"],
   ['--driver-java-options <text>', 'driver.extraJavaOptions', "options for the driver's JVM"],
   ['--driver-library-path <path>', 'driver.extraLibraryPath', "native libraries for the driver's JVM"],

@@ -112,10 +112,27 @@ export function compareKeys(a: unknown, b: unknown): number {
   return compare(a, b, 0);
 }
 
+const isPlain = (key: object): key is Record<string, unknown> => Object.getPrototypeOf(key) === Object.prototype;
+
+/** A quick yes for flat keys, which is what a hash table mostly asks for. A no decides nothing. */
+function haveSameParts(a: object, b: object): boolean {
+  if (Array.isArray(a)) {
+    if (!Array.isArray(b) || a.length !== b.length) return false;
+    for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+    return true;
+  }
+  if (!isPlain(a) || !isPlain(b)) return false;
+  const others = Object.keys(b);
+  let count = 0;
+  for (const name in a) if (name !== others[count++] || a[name] !== b[name]) return false;
+  return count === others.length;
+}
+
 export function keysEqual(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object') return Number.isNaN(a) && Number.isNaN(b);
-  return compare(a, b, 0) === 0;
+  if (a === null || b === null) return false;
+  return haveSameParts(a, b) || compare(a, b, 0) === 0;
 }
 
 /** MurmurHash3's finaliser: every bit of the input reaches every bit of the result. */
@@ -146,31 +163,34 @@ function hashString(key: string): number {
   return mix(hash);
 }
 
+function hashAt(key: unknown, depth: number): number {
+  if (typeof key === 'string') return hashString(key);
+  return typeof key === 'number' ? hashNumber(key) : hashOther(key, depth);
+}
+
 function hashList(items: ArrayLike<unknown>, depth: number): number {
   let result = items.length + 1;
-  for (let i = 0; i < items.length; i++) {
-    const item = items[i];
-    result = combine(
-      result,
-      typeof item === 'number'
-        ? hashNumber(item)
-        : typeof item === 'string'
-          ? hashString(item)
-          : hashOther(item, depth),
-    );
-  }
+  for (let i = 0; i < items.length; i++) result = combine(result, hashAt(items[i], depth));
   return mix(result);
+}
+
+/** A sum, which needs no sorting of the names. */
+function hashRecord(key: Record<string, unknown>, depth: number): number {
+  let sum = 0;
+  for (const name of Object.keys(key)) sum = (sum + mix(combine(hashString(name), hashAt(key[name], depth)))) | 0;
+  return sum;
 }
 
 function hashOther(key: unknown, depth: number): number {
   if (Array.isArray(key)) return hashList(key, deeper(depth));
   if (rankOf(key) !== Rank.object) return ~hashString(String(key));
   const next = deeper(depth);
-  return ~hashList(contentOf(key as object, next), next);
+  const object = key as object;
+  const isRecord = isPlain(object) || classNameOf(object) === 'Object';
+  return isRecord ? hashRecord(object as Record<string, unknown>, next) : ~hashList(contentOf(object, next), next);
 }
 
 /** An int32 whose bits are all well mixed. */
 export function hashKey(key: unknown): number {
-  if (typeof key === 'string') return hashString(key);
-  return typeof key === 'number' ? hashNumber(key) : hashOther(key, 0);
+  return hashAt(key, 0);
 }

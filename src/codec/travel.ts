@@ -56,8 +56,13 @@ export function homeRuleOf(value: object): HomeRule | undefined {
 
 /** What the codec asks the part that knows about modules and packages. */
 export interface ModuleRules {
-  /** The name of a function that is written in `file`, if that file is shipped as a whole. */
-  nameOf(fn: object, file: string): TravelName | undefined;
+  /**
+   * The name of a module's export that should not be copied; `file` is where a function is written. As a `lastResort`,
+   * after copying has failed, any export will do.
+   */
+  nameOf(value: object, file: string | undefined, lastResort: boolean): TravelName | undefined;
+  /** Called before each value is encoded, to look through the modules that have been loaded since. */
+  prepare(lastResort: boolean): void;
   /** What to send in place of `require`, `import` and their like, for a function in `file` that uses them. */
   standInFor(variable: { name: string; value: unknown; calledWith: ReadonlySet<string> }, file: string): unknown;
 }

@@ -12,6 +12,7 @@ import type { AddRequest, Artifact, ArtifactKind } from './artifact.ts';
 import { looksLikeCoordinates } from './coordinates.ts';
 import { JarFile } from './jar-file.ts';
 import { resolvePackages } from './maven.ts';
+import { installPackage } from './modules/npm.ts';
 import { Pacer } from './pacer.ts';
 import { type Blob, requireNodeFile, type Store } from './store.ts';
 
@@ -97,6 +98,19 @@ async function fromMaven(coordinates: readonly string[], context: Acquisition): 
   return artifacts;
 }
 
+function fromNpm(spec: string, context: Acquisition): Promise<Artifact[]> {
+  const { host, store, signal } = context;
+  return store.withScratch(async (scratch) => {
+    const progress = new Progress((event) => host.emit(event), 'running npm install', 'items');
+    const ticker = setInterval(() => progress.add(0), 1000);
+    const installed = await installPackage(spec, { cwd: host.environment.cwd, scratch, signal }).finally(() => {
+      clearInterval(ticker);
+      progress.end();
+    });
+    return acquire({ type: 'folder', ...installed }, context);
+  });
+}
+
 /** A `#` starts an alias, unless a local file has it in its name. */
 function splitAlias(source: string, cwd: string): { place: string; alias?: string } {
   const at = source.lastIndexOf('#');
@@ -175,6 +189,10 @@ export async function acquire(request: AddRequest, context: Acquisition): Promis
     return [{ ...(await fromFolder({ kind, name, origin }, folder, context)), meta }];
   }
   const artifacts: Artifact[] = [];
+  if (request.type === 'npm') {
+    for (const spec of request.packages) artifacts.push(...(await fromNpm(spec, context)));
+    return artifacts;
+  }
   if (request.type === 'packages') artifacts.push(...(await fromMaven(request.coordinates, context)));
   else for (const source of request.sources) artifacts.push(...(await fromSource(request.kind, source, context)));
   return artifacts.map((artifact) => ({ ...artifact, position: request.position }));

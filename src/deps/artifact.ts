@@ -64,6 +64,8 @@ export type AddRequest =
       readonly position?: Position;
     }
   | { readonly type: 'packages'; readonly coordinates: readonly string[]; readonly position?: Position }
+  /** Whatever `npm install` takes. */
+  | { readonly type: 'npm'; readonly packages: readonly string[] }
   | ({ readonly type: 'folder' } & FolderRequest);
 
 export interface Change {

@@ -9,6 +9,8 @@ export function startupRequests(settings: Settings): AddRequest[] {
     const sources = [...(setting(settings, `${kind}s`) ?? []), ...(distributed ?? [])];
     return sources.length ? [{ type: 'sources', kind, sources }] : [];
   });
+  const packages = setting(settings, 'npm');
+  if (packages?.length) requests.push({ type: 'npm', packages });
   const coordinates = setting(settings, 'jars.packages');
   return coordinates?.length ? [...requests, { type: 'packages', coordinates }] : requests;
 }

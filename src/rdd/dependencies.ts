@@ -1,6 +1,8 @@
 /** Adding files, jars and archives to a running application. Each call returns once the executors have them. */
 import type { Position } from '../deps/artifact.ts';
 import { addDependency, removeDependency } from '../deps/client.ts';
+// Lets closures use modules and packages, however the program imported them.
+import '../deps/modules/loader.ts';
 import { badArgument } from './arguments.ts';
 import { FileSources } from './sources.ts';
 
@@ -42,6 +44,14 @@ export class Dependencies extends FileSources {
       coordinates: [checkText('addPackage', 'group:artifact:version', coordinates)],
       position: checkPosition('addPackage', options),
     });
+  }
+
+  /**
+   * Installs an npm package in a private folder and sends it to every executor. It takes whatever `npm install` does.
+   * @example sc.addNpm('lodash@4')
+   */
+  addNpm(spec: string): void {
+    addDependency(this.engine, { type: 'npm', packages: [checkText('addNpm', 'the name of a package', spec)] });
   }
 
   /**

@@ -1,7 +1,7 @@
 /** The entry of the thread in which the user's code runs. It may block or spin; the screen and the driver are elsewhere. */
-import { createRequire } from 'node:module';
 import { workerData } from 'node:worker_threads';
 import { awaitStartupDependencies } from '../deps/client.ts';
+import { importFrom, importModule, provideModule, requireFrom, shipStartupModules } from '../deps/modules/loader.ts';
 import { screen } from '../display/screen.ts';
 import { exitCodes } from '../errors/error.ts';
 import { toReport } from '../errors/report.ts';
@@ -26,10 +26,11 @@ const thread = { environment, link, executorId: 'driver' };
 const sc = new Context(environment, link);
 
 const globals = createGlobals(sc);
+provideModule('tshell', { ...globals, createContext: () => sc });
 const variables = new Variables({
   ...globals,
-  require: createRequire(`${cwd}/`),
-  __import: (name: string) => import(name),
+  require: requireFrom(cwd),
+  __import: importFrom(cwd),
 });
 const runner = new Runner({
   sc,
@@ -37,7 +38,7 @@ const runner = new Runner({
   session,
   output,
   variables,
-  importModule: (specifier) => import(specifier),
+  importModule: (specifier, fromDir = cwd) => importModule(specifier, fromDir),
 });
 
 const exitThread = process.exit.bind(process);
@@ -62,6 +63,7 @@ process.exit = (code) => session.callSync(sessionService, 'quit', Number(code ??
 
 try {
   awaitStartupDependencies(thread);
+  shipStartupModules();
 } catch (error) {
   screen.show(errorDisplay(error));
   process.exit(exitCodes[toReport(error).fault ?? 'usage']);

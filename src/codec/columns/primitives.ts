@@ -58,7 +58,8 @@ export function writeStrings(out: ByteWriter, values: ArrayLike<unknown>): boole
 export function readStrings(input: ByteReader, count: number): string[] {
   const lengths = readNumberColumn(input, count);
   const { encoding, start, end } = input.stringSpan();
-  const joined = input.buffer.toString(encoding, start, end);
+  const isNeeded = encoding !== 'latin1' || (lengths as Int32Array).some((length) => length < SLICED_LENGTH);
+  const joined = isNeeded ? input.buffer.toString(encoding, start, end) : '';
   const values = new Array<string>(count);
   for (let i = 0, at = 0; i < count; at += lengths[i++]) {
     const stop = at + lengths[i];

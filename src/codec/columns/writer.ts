@@ -38,6 +38,23 @@ function isDenseAndBare(array: unknown[]): boolean {
   return !hasHoles(array) && Object.values(array).length === array.length;
 }
 
+/** Vectors of numbers go straight into a typed array, where they need no boxes. */
+function flatten(rows: readonly unknown[][]): Values {
+  const total = rows.reduce((sum, row) => sum + row.length, 0);
+  if (typeof rows[0][0] === 'number') {
+    const numbers = new Float64Array(total);
+    let at = 0;
+    for (const row of rows) {
+      for (let i = 0; i < row.length && typeof row[i] === 'number'; i++) numbers[at++] = row[i] as number;
+    }
+    if (at === total) return numbers;
+  }
+  const items = new Array(total);
+  let at = 0;
+  for (const row of rows) for (let i = 0; i < row.length; i++) items[at++] = row[i];
+  return items;
+}
+
 function haveNames(rows: ArrayLike<object>, names: readonly string[]): boolean {
   for (let i = 0; i < rows.length; i++) {
     const own = Object.getOwnPropertyNames(rows[i]);
@@ -139,8 +156,7 @@ export class ColumnWriter {
     }
     // Many rows may hold one long array, which should be stored once.
     if (alone && !this.#areNew(rows)) return false;
-    const items = [];
-    for (const row of rows) for (let i = 0; i < row.length; i++) items.push(row[i]);
+    const items = flatten(rows);
     this.#out.byte(Column.lists);
     return (
       writeNumbers(

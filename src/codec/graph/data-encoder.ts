@@ -9,7 +9,7 @@ import { isNamespace } from '../code/reflect.ts';
 import { type HomeRule, homeRuleOf, type TravelName, travelNameOf } from '../travel.ts';
 import { builtIns } from './built-ins.ts';
 import { End, Flag, Tag } from './format.ts';
-import { hasHoles, keysBeyondItems } from './items.ts';
+import { hasHoles, keysBeyondItems, ownKeys } from './items.ts';
 import { kindOf } from './kinds.ts';
 import { cannotTravel, type Place, type Step } from './path.ts';
 
@@ -30,6 +30,8 @@ export abstract class DataEncoder {
 
   /** Writes the function's shell, and gives what writes its body. */
   protected abstract function(fn: AnyFunction, place: Place): Body | undefined;
+  /** The name of a module's export that is not to be copied. */
+  protected abstract exported(value: object, file: string | undefined): TravelName | undefined;
   /** Writes a value that can be decoded, or skipped, apart from this one. */
   protected abstract apart(value: unknown): void;
 
@@ -105,6 +107,8 @@ export abstract class DataEncoder {
     if (rule) this.refuse(place, rule);
     if (types.isProxy(value)) return this.wrapper(Tag.proxy, place, ...internalsOf(value, '[[Target]]', '[[Handler]]'));
     if (typeof value === 'function') return this.function(value as AnyFunction, place);
+    const exported = this.exported(value, undefined);
+    if (exported) return this.named(value, exported);
     const prototype = Object.getPrototypeOf(value);
     if (prototype === Array.prototype && Array.isArray(value)) {
       this.out.byte(Tag.array);
@@ -136,7 +140,7 @@ export abstract class DataEncoder {
       if (isBranded) for (const [field, item] of privateFieldsOf(value)) this.value(item, place, { field });
       if (Array.isArray(value)) return this.#arrayBody(place);
       if (types.isMap(value) || types.isSet(value)) this.#entries(value, place);
-      const keys = types.isTypedArray(value) ? keysBeyondItems(value) : Reflect.ownKeys(value);
+      const keys = types.isTypedArray(value) ? keysBeyondItems(value) : ownKeys(value);
       this.properties(value, kind.skipSymbols ? keys.filter((key) => typeof key === 'string') : keys, place);
     };
   }
@@ -152,7 +156,7 @@ export abstract class DataEncoder {
     });
   }
 
-  readonly #objectBody: Body = (place) => this.properties(place.value, Reflect.ownKeys(place.value), place);
+  readonly #objectBody: Body = (place) => this.properties(place.value, ownKeys(place.value), place);
 
   /** An array with holes is written as properties, `length` among them. */
   readonly #arrayBody: Body = (place) => {
@@ -175,7 +179,7 @@ export abstract class DataEncoder {
           (isAccessor ? Flag.accessor : 0),
       );
       this.value(key, place, undefined);
-      this.value(isAccessor ? property.get : Reflect.get(object, key), place, key);
+      this.value(isAccessor ? property.get : (property.value ?? Reflect.get(object, key)), place, key);
       if (isAccessor) this.value(property.set, place, key);
     }
     const isFrozen = Array.isArray(object) && Object.isFrozen(object);

@@ -1,4 +1,5 @@
 /** The half of the encoder that writes functions and classes. */
+import { codeOf } from '../../errors/error.ts';
 import { ByteWriter } from '../bytes.ts';
 import type { Code } from '../code/compile.ts';
 import { identifyClass, isKnownClass, takenAtOf } from '../code/identity.ts';
@@ -8,7 +9,7 @@ import { nativePathOf, updateNatives } from '../code/natives.ts';
 import { levelOf } from '../code/private-fields.ts';
 import { definitionOf, type Reflection, readVariable, reflect, Unreadable } from '../code/reflect.ts';
 import { findSharedCells, type SharedCells } from '../code/sharing.ts';
-import { moduleRules } from '../travel.ts';
+import { moduleRules, type TravelName } from '../travel.ts';
 import { type Body, DataEncoder } from './data-encoder.ts';
 import { Tag } from './format.ts';
 import type { Place } from './path.ts';
@@ -18,6 +19,8 @@ export interface EncodeOptions {
   readonly rootName: string;
   /** Write each class apart, for rows: they are many, and their readers mostly know the class already. */
   readonly classesApart?: boolean;
+  /** Copying has failed, so whatever a module exports goes by name. */
+  readonly lastResort?: boolean;
 }
 
 const INTRINSIC = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
@@ -44,10 +47,14 @@ class Encoder extends DataEncoder {
     this.out.blob(encodeApart(value, this.rootName));
   }
 
+  protected exported(value: object, file: string | undefined): TravelName | undefined {
+    return moduleRules()?.nameOf(value, file, this.#options.lastResort ?? false);
+  }
+
   protected function(fn: AnyFunction, place: Place): Body | undefined {
     const file = definitionOf(fn)?.file;
     if (file === undefined || file.startsWith('node:')) return this.#builtIn(fn, place);
-    const name = moduleRules()?.nameOf(fn, file);
+    const name = this.exported(fn, file);
     if (name) return this.named(fn, name);
     if (this.#options.classesApart && isKnownClass(fn)) return this.#classApart(fn);
     const reflection = this.#reflect(fn, place);
@@ -129,6 +136,8 @@ class Encoder extends DataEncoder {
       this.#list(Array.from(args as unknown[]), place, { variable: 'arguments' });
       return () => this.properties(fn, Object.keys(fn), place);
     }
+    const exported = this.exported(fn, undefined);
+    if (exported) return this.named(fn, exported);
     const original = definitionOf(fn)?.file === 'node:internal/util' && readVariable(fn, 'original');
     if (original && sourceOf(fn).includes('new Promise')) return this.wrapper(Tag.promisified, place, original);
     this.refuse(place, {
@@ -165,9 +174,16 @@ export function encodeValue(
   options: EncodeOptions,
 ): Pick<Encoder, 'byName' | 'functions'> {
   updateNatives();
+  moduleRules()?.prepare(options.lastResort ?? false);
   const start = out.length;
   const first = new Encoder(out, options);
-  first.write(value);
+  try {
+    first.write(value);
+  } catch (error) {
+    if (!moduleRules() || options.lastResort || codeOf(error) !== 'CANNOT_TRAVEL') throw error;
+    out.length = start;
+    return encodeValue(out, value, { ...options, lastResort: true });
+  }
   // Sharing changes how a function is written, and shows only once all functions are known.
   const shared = findSharedCells(first.functions);
   if (shared.size === 0) return first;

@@ -18,3 +18,9 @@ export function hasHoles(array: unknown[]): boolean {
   for (let i = 0; i < array.length; i++) if (array[i] === undefined && !(i in array)) return true;
   return false;
 }
+
+/** The same as `Reflect.ownKeys`, which V8 takes three times as long over. */
+export function ownKeys(object: object): PropertyKey[] {
+  const [names, symbols] = [Object.getOwnPropertyNames(object), Object.getOwnPropertySymbols(object)];
+  return symbols.length > 0 ? [...names, ...symbols] : names;
+}

@@ -1,4 +1,5 @@
 import { bytes, flag, integer, list, text } from '../key.ts';
+import { moduleKeys } from './modules.ts';
 
 /** Splits options as a shell would: at white space, but not inside quotes or after a backslash. */
 function words(value: string): string[] {
@@ -38,6 +39,7 @@ export const depsKeys = {
     parse: list,
     doc: 'More Maven repositories: `URL`, or `ID::URL` to use the credentials of a server in settings.xml.',
   },
+  ...moduleKeys,
   'archives.maxSize': { parse: bytes, default: '4g', doc: 'Most bytes that one archive may unpack to.' },
   'archives.maxEntries': { parse: integer(1), default: '500000', doc: 'Most files and folders in one archive.' },
   'yarn.populateHadoopClasspath': {

@@ -14,7 +14,7 @@ function describeOne({ name, hash, size, position }: Artifact): string {
   return `${name} (${facts.join(', ')})`;
 }
 
-function describeChanges({ changes, executors }: ChangeReport): string {
+export function describeChanges({ changes, executors }: ChangeReport): string {
   const where = executors ? ` on the driver and ${counted(executors, 'executor')}` : '';
   const lines = Object.entries(VERBS).flatMap(([outcome, verb]) => {
     const artifacts = changes.filter((change) => change.outcome === outcome).map(({ artifact }) => artifact);

@@ -7,6 +7,7 @@ import { confCommand } from './conf.ts';
 import { dependencyCommands } from './dependencies.ts';
 import { helpCommand } from './help.ts';
 import { liveCommands } from './live.ts';
+import { npmCommand } from './npm.ts';
 import { scriptCommands } from './scripts.ts';
 import { shellCommands } from './shell.ts';
 
@@ -19,5 +20,6 @@ export const commands: readonly Command<ShellContext>[] = [
   ...clusterCommands,
   confCommand,
   ...dependencyCommands,
+  npmCommand,
   ...classpathCommands,
 ];
