@@ -1,5 +1,6 @@
 /** The driver: answers the user's thread and the executors, and hosts the parts that plug into it. It handles only bytes. */
 import { rmSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { makeScratch, scratchRoots } from '../config/scratch.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
 import type { Handlers, Rpc } from '../net/rpc.ts';
@@ -14,6 +15,9 @@ import { JobRunner } from './job-runner.ts';
 
 type JobEndListener = Parameters<DriverHost['onJobEnd']>[0];
 type Snapshot = StagePlan['dependencies'];
+
+const KILL_POLL_MS = 20;
+const KILL_POLLS = 250;
 
 export class Driver implements DriverHost {
   private readonly pool: ExecutorPool;
@@ -129,6 +133,8 @@ export class Driver implements DriverHost {
       succeeded = true;
       return rows;
     } finally {
+      // A task that is still writing would bring back the folder that a listener removes.
+      for (let i = 0; sink && i < KILL_POLLS && !this.stopping && this.runner.isKilling(); i++) await delay(KILL_POLL_MS);
       for (const listener of this.jobEndListeners) await listener({ sink, succeeded });
     }
   }

@@ -8,7 +8,7 @@ import { toReport } from '../errors/report.ts';
 import type { Address } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { ClusterStatus, DriverEvent } from '../plan/events.ts';
-import { executorService } from '../plan/executor-api.ts';
+import { greetingService } from '../plan/executor-api.ts';
 import type { ConnectedExecutor, Environment } from '../plan/hosts.ts';
 import type { Backend, ExecutorExit, ExecutorOffer } from './backend.ts';
 import { watchHeartbeat } from './heartbeat.ts';
@@ -138,7 +138,7 @@ export class ExecutorPool {
     try {
       rpc = await offer.connect();
       this.listener.connected(rpc);
-      const { cores, pid } = await rpc.call(executorService, 'hello', this.environment);
+      const { cores, pid } = await rpc.call(greetingService, 'hello', this.environment);
       if (!this.connecting.delete(id) || this.stopped) return rpc.close();
       this.add({ info: { id, host: address.host, cores, pid, containerId }, rpc, address });
     } catch (error) {

@@ -85,6 +85,11 @@ export class JobRunner {
     });
   }
 
+  /** Whether a task of a job that has ended is still being stopped. */
+  isKilling(): boolean {
+    return [...this.state.tasks.values()].some(({ job }) => !this.state.jobs.has(job.id));
+  }
+
   runningJobs(): number[] {
     return [...this.waiting.keys()];
   }

@@ -134,8 +134,8 @@ export class LocalBackend implements Backend {
         if (!statSync(log, { throwIfNoEntry: false })?.size) rmSync(log, { force: true });
         resolve();
         if (hasStarted) this.listener?.executorExited({ id, ...exit, causedByApp: !wasKilled });
-        if (hasStarted || wasKilled || ++this.failedStarts < MAX_FAILED_STARTS) return this.topUp();
-        this.listener?.failed(
+        if (hasStarted || wasKilled || ++this.failedStarts < MAX_FAILED_STARTS) this.topUp();
+        else this.listener?.failed(
           new TshellError('NO_EXECUTORS', `A local executor cannot start: ${exit.reason}.`, { fault: 'cluster' }),
         );
       };

@@ -37,6 +37,13 @@ export function userFrames(stack: string | undefined): Frame[] {
   });
 }
 
+/** Keeps the message, the user's frames, and lines that are not V8's frames, such as Java's. */
+export function withoutEngineFrames(stack: string): string {
+  const isNative = (line: string): boolean => /^\s+at .*(<anonymous>|\(index \d+\))\)?$/.test(line);
+  const lines = stack.split('\n').filter((line) => !isNative(line) && (!FRAME.test(line) || userFrames(line).length));
+  return lines.join('\n');
+}
+
 export function formatFrame({ name, file, line, column }: Frame): string {
   return name ? `    at ${name} (${file}:${line}:${column})` : `    at ${file}:${line}:${column}`;
 }

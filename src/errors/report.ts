@@ -42,3 +42,10 @@ export function fromReport(report: ErrorReport): Error {
   error.stack = report.stack ?? `${name}: ${message}`;
   return error;
 }
+
+/** Adds an indented line to the message, in the stack too. */
+export function withNote(report: ErrorReport, note: string): ErrorReport {
+  const message = `${report.message}\n  ${note}`;
+  const frames = report.stack?.slice(report.stack.indexOf(report.message) + report.message.length).match(/\n\s+at .*/s);
+  return { ...report, message, stack: `${report.name}: ${message}${frames?.[0] ?? ''}` };
+}

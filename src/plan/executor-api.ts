@@ -34,6 +34,8 @@ export interface ShuffleOutput {
 export interface StagePlan {
   readonly id: number;
   readonly stageId: number;
+  /** The shuffle or the action that the stage is for. */
+  readonly name: string;
   readonly rddId: number;
   readonly nodes: readonly PlanNode[];
   readonly output: Output | ShuffleOutput;
@@ -79,9 +81,10 @@ export type TaskOutcome =
     }
   | { readonly type: 'killed' };
 
+/** The driver's first call. */
+export const greetingService = defineService<{ hello(environment: Environment): { cores: number; pid: number } }>('greeting');
+
 export const executorService = defineService<{
-  /** The first call. */
-  hello(environment: Environment): { cores: number; pid: number };
   addPlan(plan: StagePlan): void;
   dropPlan(id: number): void;
   /** Tasks beyond the executor's cores wait there. Each is answered by `ended`, even if it is killed. */

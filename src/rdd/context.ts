@@ -165,7 +165,7 @@ export class Context extends Dependencies {
    * Calls `fn` once on each running executor, and gives the results in the order of `executors()`.
    * @example sc.onExecutors(() => process.pid)
    */
-  onExecutors<R>(fn: (executor: ExecutorInfo) => PromiseLike<R> | R): R[] {
+  onExecutors<R>(fn: (executor: ExecutorInfo) => Promise<R> | R): R[] {
     return this.engine.run(onEachExecutor<R>(this.engine, fn));
   }
 

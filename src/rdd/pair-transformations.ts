@@ -44,7 +44,7 @@ export class PairTransformations<T> extends ShuffleTransformations<T> {
    */
   mapValues<K, V, U extends Value>(
     this: Pairs<K, V>,
-    fn: (value: V) => PromiseLike<U> | U,
+    fn: (value: V) => Promise<U> | U,
     options?: StepOptions,
   ): RDD<[K, U]>;
   mapValues(fn: unknown, options?: StepOptions): Rows<unknown> {

@@ -69,7 +69,7 @@ export class ShuffleTransformations<T> extends Transformations<T> {
    * @example sc.range(4).groupBy(n => n % 2, 1).collect() // [[0, [0, 2]], [1, [1, 3]]]
    */
   groupBy<K extends Value>(
-    fn: (row: T) => PromiseLike<K> | K,
+    fn: (row: T) => Promise<K> | K,
     numPartitions?: number,
     partitionFunc?: PartitionFunction<K>,
   ): RDD<[K, T[]]> {

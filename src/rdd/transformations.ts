@@ -15,7 +15,7 @@ import { indices, partitionsStep, type StepOptions, unionOf, userStep } from './
 // biome-ignore lint/suspicious/noConfusingVoidType: a mapped function may return nothing
 export type Value = NonNullable<unknown> | null | undefined | void | [unknown, unknown];
 
-export type Many<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U>>;
+export type Many<U> = Iterable<U> | AsyncIterable<U> | Promise<Iterable<U>>;
 
 type PartitionsOptions = Pick<StepOptions, 'preservesPartitioning'> | boolean;
 
@@ -29,7 +29,7 @@ export class Transformations<T> extends KeyActions<T, false> {
    * Applies `fn` to each row. An async function is awaited, `concurrency` calls at a time, and order is kept.
    * @example sc.range(3).map(n => n * n).collect() // [0, 1, 4]
    */
-  map<U extends Value>(fn: (row: T) => PromiseLike<U> | U, options?: StepOptions | boolean): RDD<U> {
+  map<U extends Value>(fn: (row: T) => Promise<U> | U, options?: StepOptions | boolean): RDD<U> {
     return this.wrap(userStep(this.lineage, 'map', fn, options));
   }
 
@@ -82,7 +82,7 @@ export class Transformations<T> extends KeyActions<T, false> {
    * Turns each row into `[fn(row), row]`.
    * @example sc.parallelize(['ab']).keyBy(w => w.length).collect() // [[2, 'ab']]
    */
-  keyBy<K extends Value>(fn: (row: T) => PromiseLike<K> | K, options?: StepOptions): RDD<[K, T]> {
+  keyBy<K extends Value>(fn: (row: T) => Promise<K> | K, options?: StepOptions): RDD<[K, T]> {
     return this.wrap(userStep(this.lineage, 'keyBy', fn, options));
   }
 

@@ -31,6 +31,7 @@ export function planOf(state: State, stage: Stage): StagePlan {
   return {
     id: ++state.lastId.plan,
     stageId: stage.id,
+    name: stage.name,
     rddId: stage.rddId,
     nodes: nodes.map(({ splits: _, ...node }) => node),
     output: outputOf(state, stage),

@@ -1,5 +1,5 @@
 /** What the end of a task means for its stage and its jobs. */
-import type { ErrorReport } from '../../errors/report.ts';
+import { type ErrorReport, withNote } from '../../errors/report.ts';
 import type { BlockKind, TaskOutcome } from '../../plan/executor-api.ts';
 import { updateFree } from './placement.ts';
 import { enqueue, killTasks, removeJob } from './stages.ts';
@@ -110,8 +110,7 @@ function settleBlocks(state: State, task: Attempt, { cached }: Outcome<'succeede
 function failStage(state: State, { stage, partition, executor }: Attempt, error: ErrorReport, times: number): void {
   const repeats = times > 1 ? `, ${times} times` : '';
   const where = `task ${stage.id}.${partition} (${stage.name}) on executor ${executor.id} (${executor.host})`;
-  const message = `${error.message}\n  failed in ${where}${repeats}`;
-  failJobs(state, stage.jobs, { ...error, message, stack: error.stack?.replace(error.message, () => message) });
+  failJobs(state, stage.jobs, withNote(error, `failed in ${where}${repeats}`));
 }
 
 function failed(state: State, task: Attempt, error: ErrorReport): void {

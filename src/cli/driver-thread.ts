@@ -1,0 +1,51 @@
+/** The driver's thread: picks the backend and plugs in the parts. */
+import { workerData } from 'node:worker_threads';
+import { setting } from '../config/settings.ts';
+import { serveDependencies } from '../deps/serve.ts';
+import type { Backend } from '../driver/backend.ts';
+import { Driver } from '../driver/driver.ts';
+import { LocalBackend } from '../driver/local-backend.ts';
+import { TshellError } from '../errors/error.ts';
+import { serveFormats } from '../formats/serve.ts';
+import { createSecret } from '../net/channel.ts';
+import { ThreadLink } from '../net/thread-link.ts';
+import type { DriverThreadData } from '../rdd/launch.ts';
+import { serveStorage } from '../storage/serve.ts';
+
+const data = workerData as DriverThreadData;
+const { environment } = data;
+
+async function createBackend(): Promise<Backend> {
+  const secret = createSecret();
+  if (setting(environment.settings, 'master').kind === 'local') return new LocalBackend(environment, secret);
+  const { createYarnBackend } = await import('../yarn/backend.ts');
+  return createYarnBackend({ environment, secret, emit: (event) => driver.emit(event) });
+}
+
+const backend = await createBackend();
+// Opened only now: a link delivers as soon as it exists, and its services must be there.
+const client = new ThreadLink(data.client);
+const events = data.events ? new ThreadLink(data.events) : client;
+if (events !== client) events.forwardTo(() => client);
+const driver: Driver = new Driver(environment, client, events, backend);
+
+serveStorage(driver);
+serveFormats(driver);
+const dependencies = serveDependencies(driver);
+driver.start(async () => {
+  await dependencies.ready;
+  return dependencies.snapshot();
+});
+
+// A caller that is blocked on this thread must never be left waiting for it.
+process.on('exit', () => {
+  client.close();
+  events.close();
+});
+process.on('uncaughtException', (cause) => {
+  const message = `The driver met an error of its own: ${cause.stack}`;
+  const error = new TshellError('DRIVER_BUG', message, { remedy: 'This is a bug in tshell; please report it.' });
+  driver.emit({ type: 'notice', level: 'warning', text: message });
+  driver.failJobs(error);
+});
+void events.closed.then(() => driver.stop('failed')).then(() => process.exit());

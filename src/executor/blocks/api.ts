@@ -1,0 +1,56 @@
+/** Blocks belong to an executor's main thread, so they outlive a task thread that is cancelled or runs out of heap. */
+import { TshellError } from '../../errors/error.ts';
+import { defineService } from '../../net/rpc.ts';
+import type { BlockFilter } from '../../plan/executor-api.ts';
+import type { StorageLevel } from '../../plan/graph.ts';
+import type { ShuffleIndex } from '../shuffle/writer.ts';
+
+export interface BlockId {
+  readonly rddId: number;
+  readonly partition: number;
+  readonly taskId: number;
+}
+
+/** A stretch of one partition's segments from these map tasks, taken as if they lay end to end. */
+export interface ShuffleRead {
+  readonly executorId: string;
+  readonly rddId: number;
+  readonly taskIds: readonly number[];
+  readonly partition: number;
+  readonly offset: number;
+  readonly maxBytes: number;
+}
+
+/** The size and checksum of each segment come with the stretch at offset 0. */
+export interface ShufflePiece extends ShuffleIndex {
+  readonly bytes: Uint8Array;
+}
+
+export interface BlockReads {
+  readShuffle(read: ShuffleRead): ShufflePiece;
+  /** Some batches, from batch number `from` on. */
+  readCache(read: BlockId & { executorId: string; from: number }): { batches: Uint8Array[]; isLast: boolean };
+}
+
+/** Served to other executors, and to task threads, whose reads are passed on to the executor that they name. */
+export const blockService = defineService<BlockReads>('blocks');
+
+/** Served to task threads only. */
+export const storeService = defineService<{
+  addShuffle(block: BlockId & ShuffleIndex): void;
+  /** Adds a batch to a cached partition. False if there is no room, and the partition has been dropped. */
+  appendCache(input: BlockId & { level: StorageLevel; batch?: Uint8Array }): boolean;
+  drop(blocks: BlockFilter): void;
+}>('store');
+
+export function matches(block: BlockId, { rddId, partition, taskId }: Partial<BlockId>): boolean {
+  return (
+    (rddId ?? block.rddId) === block.rddId &&
+    (partition ?? block.partition) === block.partition &&
+    (taskId ?? block.taskId) === block.taskId
+  );
+}
+
+export function blockGone(rddId: number): TshellError {
+  return new TshellError('BLOCK_GONE', `A block of RDD ${rddId} is no longer there.`);
+}

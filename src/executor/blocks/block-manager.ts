@@ -1,0 +1,98 @@
+/** An executor's blocks, and its way to those of the others. */
+import { rmSync } from 'node:fs';
+import { collectGarbage } from '../../config/heap.ts';
+import { TshellError } from '../../errors/error.ts';
+import { dial } from '../../net/channel.ts';
+import type { Handlers, Rpc } from '../../net/rpc.ts';
+import { type BlockFilter, taskService } from '../../plan/executor-api.ts';
+import { type BlockReads, blockService, storeService } from './api.ts';
+import { CacheStore } from './cache-store.ts';
+import { shuffleFile } from './files.ts';
+import { ShuffleStore } from './shuffle-store.ts';
+
+export interface BlockManagerOptions {
+  readonly executorId: string;
+  readonly dirs: readonly string[];
+  readonly memoryBytes: number;
+  readonly secret: Uint8Array;
+  readonly driver: Rpc;
+  readonly timeoutMs: number;
+}
+
+/** Buffers are freed by the garbage collector, and this thread makes too little garbage of its own to start it. */
+const COLLECT_AFTER_BYTES = 32 * 2 ** 20;
+
+export class BlockManager {
+  readonly shuffle: ShuffleStore;
+  readonly cache: CacheStore;
+  /** What other executors may ask. */
+  readonly reads: Handlers<BlockReads> = {
+    readShuffle: (read) => this.shuffle.read(read),
+    readCache: (read) => this.cache.read(read, read.from),
+  };
+  private readonly peers = new Map<string, Promise<Rpc>>();
+  private freedBytes = 0;
+
+  constructor(private readonly options: BlockManagerOptions) {
+    this.shuffle = new ShuffleStore(options.dirs);
+    this.cache = new CacheStore(options.dirs, options.memoryBytes, (bytes) => this.freed(bytes));
+  }
+
+  serveThread(link: Rpc): void {
+    const isOwn = (read: { executorId: string }): boolean => read.executorId === this.options.executorId;
+    link.serve(blockService, {
+      readShuffle: (read) =>
+        isOwn(read) ? this.shuffle.read(read) : this.ask(read, (peer) => peer.call(blockService, 'readShuffle', read)),
+      readCache: (read) =>
+        isOwn(read) ? this.cache.read(read, read.from) : this.ask(read, (peer) => peer.call(blockService, 'readCache', read)),
+    });
+    link.serve(storeService, {
+      addShuffle: (block) => this.shuffle.add(block),
+      appendCache: (input) => this.cache.append(input),
+      drop: (blocks) => this.drop(blocks),
+    });
+  }
+
+  drop({ kind, ...filter }: BlockFilter): void {
+    this[kind].drop(filter);
+  }
+
+  /** Removes whatever a task that did not succeed has left, finished or not. */
+  dropTask(taskId: number): void {
+    this.cache.drop({ taskId });
+    this.shuffle.drop({ taskId });
+    rmSync(shuffleFile(this.options.dirs, taskId), { force: true });
+  }
+
+  private freed(bytes: number): void {
+    const wasDue = this.freedBytes >= COLLECT_AFTER_BYTES;
+    this.freedBytes += bytes;
+    if (wasDue || this.freedBytes < COLLECT_AFTER_BYTES) return;
+    setImmediate(() => {
+      this.freedBytes = 0;
+      collectGarbage();
+    });
+  }
+
+  private async ask<R>({ executorId }: { executorId: string }, call: (peer: Rpc) => Promise<R>): Promise<R> {
+    const { timeoutMs } = this.options;
+    const peer = await this.connection(executorId);
+    const giveUp = (): void => peer.close(new TshellError('UNREACHABLE', `No answer in ${timeoutMs / 1000} s.`));
+    const timer = setTimeout(giveUp, timeoutMs);
+    return call(peer).finally(() => clearTimeout(timer));
+  }
+
+  private connection(executorId: string): Promise<Rpc> {
+    const known = this.peers.get(executorId);
+    if (known) return known;
+    const { driver, secret } = this.options;
+    const opening = driver.call(taskService, 'locate', executorId).then((address) => {
+      if (!address) throw new TshellError('UNREACHABLE', `Executor ${executorId} has gone.`);
+      return dial(address, secret);
+    });
+    const forget = (): boolean => this.peers.delete(executorId);
+    opening.then((peer) => peer.closed).then(forget, forget);
+    this.peers.set(executorId, opening);
+    return opening;
+  }
+}

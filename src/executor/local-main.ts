@@ -1,0 +1,23 @@
+import { once } from 'node:events';
+import { closeSync, rmSync, statSync, writeSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import type { LocalExecutorOptions } from '../plan/hosts.ts';
+import { startExecutor } from './executor.ts';
+
+const PORT_DESCRIPTOR = 3;
+const LOOPBACK = '127.0.0.1';
+
+/** An executor that the driver has started on its own machine. It cleans up after itself if the driver is killed. */
+export async function runLocalExecutor(): Promise<void> {
+  const input = createInterface({ input: process.stdin }).on('close', () => process.exit(0));
+  const [line] = await once(input, 'line');
+  const { secret, log, ...options }: LocalExecutorOptions = JSON.parse(line);
+  process.on('exit', () => {
+    for (const dir of options.localDirs) rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+    if (!statSync(log, { throwIfNoEntry: false })?.size) rmSync(log, { force: true });
+  });
+  const place = { host: LOOPBACK, bindHost: LOOPBACK, containerId: null, logHint: log };
+  const { port } = await startExecutor({ ...options, ...place, secret: Buffer.from(secret, 'hex') });
+  writeSync(PORT_DESCRIPTOR, String(port));
+  closeSync(PORT_DESCRIPTOR);
+}

@@ -1,0 +1,140 @@
+/**
+ * One core: a worker thread that runs one task at a time. To stop a task, the slot first sets a flag that the task looks
+ * at between batches, and if that does not do it, ends the thread and starts another.
+ */
+import { rmSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import type { ExecutorMemory } from '../config/memory.ts';
+import { codeOf, TshellError } from '../errors/error.ts';
+import { toReport } from '../errors/report.ts';
+import type { Rpc } from '../net/rpc.ts';
+import { createLinkEnds, ThreadLink } from '../net/thread-link.ts';
+import type { TaskOutput } from '../plan/events.ts';
+import type { StagePlan, Task, TaskOutcome } from '../plan/executor-api.ts';
+import type { Code } from '../plan/graph.ts';
+import { slotService, type TaskThreadData, threadService } from './thread-api.ts';
+
+export interface SlotHost {
+  readonly memory: ExecutorMemory;
+  threadData(): Omit<TaskThreadData, 'link' | 'killed'>;
+  onThread(link: Rpc): void;
+  print(output: TaskOutput): void;
+  broadcast(id: number): Promise<Code | null>;
+  ended(taskId: number, outcome: TaskOutcome): void;
+}
+
+interface Thread {
+  readonly worker: Worker;
+  readonly link: ThreadLink;
+  readonly spillDir: string;
+  readonly children: Set<number>;
+  planId?: number;
+}
+
+const KILL_GRACE_MS = 150;
+/** A thread inside a blocking system call ends only when that returns; the core is not kept for it. */
+const TERMINATE_WAIT_MS = 500;
+/** V8 reserves 128 MB for each thread's code otherwise, and YARN counts reserved memory. */
+const CODE_RANGE_MB = 32;
+
+export class Slot {
+  taskId: number | undefined;
+  private thread: Thread | undefined;
+  private readonly killed = new Int32Array(new SharedArrayBuffer(4));
+  private killTimer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly host: SlotHost) {}
+
+  warmUp(): Thread {
+    this.thread ??= this.spawn();
+    return this.thread;
+  }
+
+  run(task: Task, plan: StagePlan): void {
+    const thread = this.warmUp();
+    this.taskId = task.id;
+    thread.link.notify(threadService, 'run', { task, plan: thread.planId === plan.id ? undefined : plan });
+    thread.planId = plan.id;
+  }
+
+  kill(): void {
+    Atomics.store(this.killed, 0, this.taskId ?? 0);
+    this.killTimer ??= setTimeout(() => void this.replaceThread({ type: 'killed' }), KILL_GRACE_MS);
+  }
+
+  dropBroadcast(id: number): void {
+    this.thread?.link.notify(threadService, 'dropBroadcast', id);
+  }
+
+  killChildren(thread = this.thread): void {
+    for (const pid of thread?.children ?? []) {
+      try {
+        process.kill(-pid, 'SIGKILL');
+      } catch {
+        // It has ended by itself.
+      }
+    }
+  }
+
+  private finish(outcome: TaskOutcome): void {
+    const { taskId } = this;
+    clearTimeout(this.killTimer);
+    this.killTimer = undefined;
+    this.taskId = undefined;
+    if (taskId !== undefined) this.host.ended(taskId, outcome);
+  }
+
+  private async replaceThread(outcome: TaskOutcome): Promise<void> {
+    const { thread, taskId } = this;
+    // What it said last, its task's end included, may still be in the port.
+    thread?.link.drain();
+    if (!thread || (outcome.type === 'killed' && this.taskId !== taskId)) return;
+    this.thread = undefined;
+    thread.link.close();
+    this.killChildren(thread);
+    const wasBusy = this.taskId !== undefined;
+    await Promise.race([thread.worker.terminate(), delay(TERMINATE_WAIT_MS)]);
+    rmSync(thread.spillDir, { recursive: true, force: true, maxRetries: 3 });
+    if (wasBusy) this.finish(outcome);
+  }
+
+  private describeDeath(cause: unknown): unknown {
+    if (codeOf(cause) !== 'ERR_WORKER_OUT_OF_MEMORY') return cause;
+    return new TshellError('TASK_OUT_OF_MEMORY', `The task ran out of its heap of ${this.host.memory.heapMb} MB.`, {
+      remedy: 'Use more partitions, keep less in your own arrays and maps, or raise --executor-memory.',
+    });
+  }
+
+  private spawn(): Thread {
+    const { host } = this;
+    const [own, theirs] = createLinkEnds();
+    const workerData: TaskThreadData = { ...host.threadData(), link: theirs, killed: this.killed };
+    // The bundle that this code is in is also the thread's entry.
+    const worker = new Worker(new URL(import.meta.url), {
+      workerData,
+      transferList: [theirs.port],
+      resourceLimits: {
+        maxOldGenerationSizeMb: host.memory.heapMb,
+        maxYoungGenerationSizeMb: host.memory.youngMb,
+        codeRangeSizeMb: CODE_RANGE_MB,
+      },
+    });
+    const link = new ThreadLink(own);
+    const thread: Thread = { worker, link, spillDir: workerData.spillDir, children: new Set() };
+    link.serve(slotService, {
+      ended: (outcome) => this.finish(outcome),
+      print: (output) => host.print(output),
+      broadcast: (id) => host.broadcast(id),
+      adopt: ({ pid, isAlive }) => void thread.children[isAlive ? 'add' : 'delete'](pid),
+    });
+    host.onThread(link);
+    const died = (cause: unknown): void => {
+      if (this.thread === thread) void this.replaceThread({ type: 'failed', error: toReport(this.describeDeath(cause)) });
+    };
+    worker.on('error', died).on('exit', (code) => {
+      died(new TshellError('TASK_EXITED', `The task called process.exit(${code}).`, { remedy: 'Throw an error, or return.' }));
+    });
+    return thread;
+  }
+}

@@ -1,0 +1,114 @@
+/**
+ * Writes the source of a stage's inner loop. Each user function gets a call site of its own, which V8 can inline, where a
+ * shared operator would see every function and inline none. A pair stays in two variables until something needs the array.
+ */
+import type { Projection, UserStep } from '../../plan/graph.ts';
+
+export type StepKind = UserStep | Projection;
+export type Shape = 'rows' | 'pairs' | 'span';
+/** Give out batches of rows or of pairs, or fold each row or pair into `run.total`. */
+export type Tail = 'rows' | 'pairs' | 'fold' | 'foldPairs';
+
+export interface LoopSpec {
+  readonly shape: Shape;
+  readonly steps: readonly StepKind[];
+  readonly tail: Tail;
+}
+
+/** Expressions for the row in hand. */
+type Row = { readonly whole: string } | { readonly key: string; readonly value: string };
+
+const whole = (row: Row): string => ('whole' in row ? row.whole : `[${row.key}, ${row.value}]`);
+
+/** `atLeast` lets a longer array pass, as pyspark's keys() and values() do. */
+function unpack(row: Row, n: number, atLeast = false): [code: string, key: string, value: string] {
+  if ('key' in row) return ['', row.key, row.value];
+  const x = row.whole;
+  const check = `if (!Array.isArray(${x}) || ${x}.length ${atLeast ? '<' : '!=='} 2) throw run.notAPair(${n}, ${x});`;
+  return [`${check}\nconst k${n} = ${x}[0], v${n} = ${x}[1];\n`, `k${n}`, `v${n}`];
+}
+
+function guarded(code: string, row: Row): string {
+  return `try { ${code} } catch (error) { throw blame(error, ${whole(row)}); }\n`;
+}
+
+function call(n: number, argument: string, row: Row): string {
+  const awaited = `if (typeof r${n} === 'object' && r${n} instanceof Promise) r${n} = yield* wait(r${n});`;
+  return `let r${n};\n${guarded(`r${n} = f${n}(${argument}); ${awaited}`, row)}`;
+}
+
+function each(n: number, row: Row, body: string): string {
+  const rows = `Array.isArray(r${n}) ? r${n} : run.iterate(${n}, r${n})`;
+  const skipWait = `if (typeof y${n} === 'object' && y${n} instanceof Wait) { yield y${n}; continue; }`;
+  return guarded(`for (const y${n} of ${rows}) {\n${skipWait}\n${body}}`, row);
+}
+
+function tailCode(tail: Tail, row: Row, n: number): string {
+  const stop = 'if (until !== undefined && until(total)) { run.total = total; return true; }\n';
+  if (tail === 'rows') return `if (out.addRow(${whole(row)})) yield out.takeRows();\n`;
+  if (tail === 'fold') {
+    const first = `if (isEmpty) { total = ${whole(row)}; isEmpty = run.isEmpty = false; } else `;
+    return first + guarded(`total = f${n}(total, ${whole(row)});`, row) + stop;
+  }
+  const [code, key, value] = unpack(row, n);
+  if (tail === 'pairs') return `${code}if (out.addPair(${key}, ${value})) yield out.takePairs();\n`;
+  return code + guarded(`total = f${n}(total, ${key}, ${value});`, { key, value });
+}
+
+function body(spec: LoopSpec, n: number, row: Row): string {
+  const kind = spec.steps[n];
+  if (!kind) return tailCode(spec.tail, row, n);
+  const rest = (next: Row): string => body(spec, n + 1, next);
+  if (kind === 'map' || kind === 'filter' || kind === 'flatMap' || kind === 'keyBy' || kind === 'asKey') {
+    const [declare, x] = 'whole' in row ? ['', row.whole] : [`const x${n} = ${whole(row)};\n`, `x${n}`];
+    if (kind === 'asKey') return declare + rest({ key: x, value: 'null' });
+    const called = declare + call(n, x, { whole: x });
+    if (kind === 'map') return called + rest({ whole: `r${n}` });
+    if (kind === 'filter') return `${called}if (!r${n}) continue;\n${rest({ whole: x })}`;
+    if (kind === 'keyBy') return called + rest({ key: `r${n}`, value: x });
+    return called + each(n, { whole: x }, rest({ whole: `y${n}` }));
+  }
+  const [code, key, value] = unpack(row, n, kind === 'keys' || kind === 'values');
+  const pair = { key, value };
+  switch (kind) {
+    case 'keys':
+      return code + rest({ whole: key });
+    case 'values':
+      return code + rest({ whole: value });
+    case 'pairs':
+      return code + rest(pair);
+    case 'mapValues':
+      return code + call(n, value, pair) + rest({ key, value: `r${n}` });
+    case 'flatMapValues':
+      return code + call(n, value, pair) + each(n, pair, rest({ key, value: `y${n}` }));
+    case 'keyByKey':
+      return `${code}${call(n, key, pair)}const x${n} = ${whole(pair)};\n${rest({ key: `r${n}`, value: `x${n}` })}`;
+  }
+}
+
+const HEADS: Record<Shape, [code: string, row: Row]> = {
+  rows: ['for (let i = 0; i < batch.length; i++) {\nconst row = batch[i];', { whole: 'row' }],
+  pairs: [
+    'const { keys, values } = batch;\nfor (let i = 0; i < keys.length; i++) {\nconst key = keys[i], value = values[i];',
+    { key: 'key', value: 'value' },
+  ],
+  span: [
+    'const { start, step, from, to } = batch;\nfor (let i = from; i < to; i++) {\nconst row = start + i * step;',
+    { whole: 'row' },
+  ],
+};
+
+/** A function of `(blame, wait, Wait)` that gives a generator function of `(batch, run)`, true once `until` is met. */
+export function loopSource(spec: LoopSpec): string {
+  const [head, row] = HEADS[spec.shape];
+  const functions = Array.from({ length: spec.steps.length + 1 }, (_, n) => `f${n} = run.functions[${n}]`);
+  return `(blame, wait, Wait) => function* loop(batch, run) {
+'use strict';
+const { out, until } = run, ${functions.join(', ')};
+let { total, isEmpty } = run;
+${head}
+${body(spec, 0, row)}}
+run.total = total;
+return false;
+}`;
+}
