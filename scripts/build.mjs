@@ -38,7 +38,7 @@ await Promise.all([
   build({
     ...common,
     define,
-    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(join(root, file)))),
+    entryPoints: entries,
     outdir: dist,
     format: 'esm',
     splitting: true,
@@ -49,18 +49,17 @@ await Promise.all([
     },
   }),
   // What runs in containers: the ApplicationMaster, the executor and its task threads, as one file.
-  existsSync(join(root, 'src/cli/runtime.ts')) &&
-    build({
-      ...common,
-      entryPoints: ['src/cli/runtime.ts'],
-      outfile: join(dist, 'runtime.cjs'),
-      format: 'cjs',
-      define: { ...define, 'import.meta.url': '__moduleUrl' },
-      banner: { js: "'use strict'; const __moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
-    }),
+  build({
+    ...common,
+    entryPoints: ['src/cli/runtime.ts'],
+    outfile: join(dist, 'runtime.cjs'),
+    format: 'cjs',
+    define: { ...define, 'import.meta.url': '__moduleUrl' },
+    banner: { js: "'use strict'; const __moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
+  }),
 ]);
 
-if (existsSync(join(root, 'scripts/build-jvm-helper.mjs'))) await import('./build-jvm-helper.mjs');
+await import('./build-jvm-helper.mjs');
 
 if (withTypes) {
   const tsc = join(root, 'node_modules/typescript/bin/tsc');

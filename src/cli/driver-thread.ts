@@ -7,9 +7,11 @@ import { Driver } from '../driver/driver.ts';
 import { LocalBackend } from '../driver/local-backend.ts';
 import { TshellError } from '../errors/error.ts';
 import { serveFormats } from '../formats/serve.ts';
+import { serveJvm } from '../jvm/serve.ts';
 import { createSecret } from '../net/channel.ts';
 import { ThreadLink } from '../net/thread-link.ts';
 import type { DriverThreadData } from '../rdd/launch.ts';
+import { serveSql } from '../shell/sql/serve.ts';
 import { serveStorage } from '../storage/serve.ts';
 
 const data = workerData as DriverThreadData;
@@ -19,7 +21,7 @@ async function createBackend(): Promise<Backend> {
   const secret = createSecret();
   if (setting(environment.settings, 'master').kind === 'local') return new LocalBackend(environment, secret);
   const { createYarnBackend } = await import('../yarn/backend.ts');
-  return createYarnBackend({ environment, secret, emit: (event) => driver.emit(event) });
+  return createYarnBackend({ environment, secret });
 }
 
 const backend = await createBackend();
@@ -27,11 +29,13 @@ const backend = await createBackend();
 const client = new ThreadLink(data.client);
 const events = data.events ? new ThreadLink(data.events) : client;
 if (events !== client) events.forwardTo(() => client);
-const driver: Driver = new Driver(environment, client, events, backend);
+const driver = new Driver(environment, client, events, backend);
 
 serveStorage(driver);
 serveFormats(driver);
+serveSql(driver);
 const dependencies = serveDependencies(driver);
+serveJvm(driver, dependencies);
 driver.start(async () => {
   await dependencies.ready;
   return dependencies.snapshot();

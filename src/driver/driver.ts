@@ -134,7 +134,8 @@ export class Driver implements DriverHost {
       return rows;
     } finally {
       // A task that is still writing would bring back the folder that a listener removes.
-      for (let i = 0; sink && i < KILL_POLLS && !this.stopping && this.runner.isKilling(); i++) await delay(KILL_POLL_MS);
+      for (let i = 0; sink && i < KILL_POLLS && !this.stopping && this.runner.isKilling(); i++)
+        await delay(KILL_POLL_MS);
       for (const listener of this.jobEndListeners) await listener({ sink, succeeded });
     }
   }

@@ -135,9 +135,10 @@ export class LocalBackend implements Backend {
         resolve();
         if (hasStarted) this.listener?.executorExited({ id, ...exit, causedByApp: !wasKilled });
         if (hasStarted || wasKilled || ++this.failedStarts < MAX_FAILED_STARTS) this.topUp();
-        else this.listener?.failed(
-          new TshellError('NO_EXECUTORS', `A local executor cannot start: ${exit.reason}.`, { fault: 'cluster' }),
-        );
+        else
+          this.listener?.failed(
+            new TshellError('NO_EXECUTORS', `A local executor cannot start: ${exit.reason}.`, { fault: 'cluster' }),
+          );
       };
       child.on('error', (error) => onEnd({ reason: error.message }));
       child.on('exit', (code, signal) => onEnd(describeExit(code, signal, log)));

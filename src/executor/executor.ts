@@ -8,6 +8,7 @@ import { executorMemory } from '../config/memory.ts';
 import { makeScratch } from '../config/scratch.ts';
 import { setting } from '../config/settings.ts';
 import { serveInstaller } from '../deps/installer.ts';
+import { serveJvm } from '../jvm/serve.ts';
 import { listen } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { executorService, greetingService } from '../plan/executor-api.ts';
@@ -41,7 +42,14 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
   const memory = executorMemory(settings, cores);
   const dirs = options.localDirs.map((root) => makeScratch(root, 'blocks-'));
   const timeoutMs = setting(settings, 'network.timeout');
-  const blocks = new BlockManager({ executorId: id, dirs, memoryBytes: memory.blocksMb * MB, secret, driver, timeoutMs });
+  const blocks = new BlockManager({
+    executorId: id,
+    dirs,
+    memoryBytes: memory.blocksMb * MB,
+    secret,
+    driver,
+    timeoutMs,
+  });
   const threadListeners = [(link: Rpc) => blocks.serveThread(link), (link: Rpc) => link.forwardTo(() => driver)];
   let threads = 0;
   const pool = new TaskPool({
@@ -90,7 +98,7 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
   process.on('exit', () => {
     for (const dir of dirs) rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
   });
-  serveInstaller(executorHost);
+  serveJvm(executorHost, serveInstaller(executorHost));
   pool.warmUp();
   return blocks;
 }
@@ -102,13 +110,14 @@ export async function startExecutor(options: ExecutorOptions): Promise<{ port: n
   const { port } = await listen({ secret: options.secret, host: options.bindHost }, (rpc) => {
     // The driver comes first: no other executor hears of this one before it has run a task.
     if (blocks) rpc.serve(blockService, blocks.reads);
-    else rpc.serve(greetingService, {
-      hello: (environment) => {
-        void rpc.closed.then(() => process.exit(0));
-        blocks = serveDriver(options, environment, rpc);
-        return { cores: options.cores, pid: process.pid };
-      },
-    });
+    else
+      rpc.serve(greetingService, {
+        hello: (environment) => {
+          void rpc.closed.then(() => process.exit(0));
+          blocks = serveDriver(options, environment, rpc);
+          return { cores: options.cores, pid: process.pid };
+        },
+      });
   });
   return { port };
 }

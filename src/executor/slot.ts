@@ -130,10 +130,15 @@ export class Slot {
     });
     host.onThread(link);
     const died = (cause: unknown): void => {
-      if (this.thread === thread) void this.replaceThread({ type: 'failed', error: toReport(this.describeDeath(cause)) });
+      if (this.thread === thread)
+        void this.replaceThread({ type: 'failed', error: toReport(this.describeDeath(cause)) });
     };
     worker.on('error', died).on('exit', (code) => {
-      died(new TshellError('TASK_EXITED', `The task called process.exit(${code}).`, { remedy: 'Throw an error, or return.' }));
+      died(
+        new TshellError('TASK_EXITED', `The task called process.exit(${code}).`, {
+          remedy: 'Throw an error, or return.',
+        }),
+      );
     });
     return thread;
   }

@@ -82,7 +82,9 @@ export type TaskOutcome =
   | { readonly type: 'killed' };
 
 /** The driver's first call. */
-export const greetingService = defineService<{ hello(environment: Environment): { cores: number; pid: number } }>('greeting');
+export const greetingService = defineService<{ hello(environment: Environment): { cores: number; pid: number } }>(
+  'greeting',
+);
 
 export const executorService = defineService<{
   addPlan(plan: StagePlan): void;

@@ -33,13 +33,15 @@ export class Context extends Dependencies {
   /** Files on any file system: `ls`, `du`, `cat`, `put`, `get`, `mkdir` and `rm`. */
   readonly fs: Fs;
   readonly #inbox: AccumulatorInbox;
+  readonly #onStop: (() => void) | undefined;
   #application: { id: string; uiUrl: string | null } | undefined;
 
   /** @internal */
-  constructor(environment: Environment, link: ThreadLink) {
+  constructor(environment: Environment, link: ThreadLink, onStop?: () => void) {
     super(new Engine(environment, link));
     this.fs = new Fs(this.engine);
     this.#inbox = new AccumulatorInbox(this.engine);
+    this.#onStop = onStop;
     current.threads.push(this.engine);
   }
 
@@ -186,8 +188,12 @@ export class Context extends Dependencies {
     current.threads = current.threads.filter((thread) => thread !== engine);
     try {
       engine.link.callSync(driverService, 'stop', { outcome });
+      const { applicationId } = engine.link.callSync(driverService, 'status', undefined);
+      if (applicationId) this.#identity();
     } catch (error) {
       if (codeOf(error) !== 'LINK_CLOSED') throw error;
+    } finally {
+      this.#onStop?.();
     }
   }
 

@@ -44,7 +44,9 @@ export class BlockManager {
       readShuffle: (read) =>
         isOwn(read) ? this.shuffle.read(read) : this.ask(read, (peer) => peer.call(blockService, 'readShuffle', read)),
       readCache: (read) =>
-        isOwn(read) ? this.cache.read(read, read.from) : this.ask(read, (peer) => peer.call(blockService, 'readCache', read)),
+        isOwn(read)
+          ? this.cache.read(read, read.from)
+          : this.ask(read, (peer) => peer.call(blockService, 'readCache', read)),
     });
     link.serve(storeService, {
       addShuffle: (block) => this.shuffle.add(block),

@@ -62,7 +62,10 @@ export class CacheStore {
     const { offsets } = block;
     let to = from;
     while (to < offsets.length - 1 && offsets[to] - offsets[from] < READ_BYTES) to++;
-    return { batches: block.batches?.slice(from, to) ?? this.readFile(block, from, to), isLast: to === offsets.length - 1 };
+    return {
+      batches: block.batches?.slice(from, to) ?? this.readFile(block, from, to),
+      isLast: to === offsets.length - 1,
+    };
   }
 
   drop(filter: Partial<BlockId>): void {

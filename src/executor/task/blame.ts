@@ -14,14 +14,21 @@ export abstract class RecordSource {
 const records = new WeakMap<object, string | undefined>();
 
 export function preview(value: unknown): string {
-  const options = { depth: 3, maxArrayLength: 10, maxStringLength: MAX_RECORD_CHARS / 2, breakLength: Infinity, compact: true };
+  const options = {
+    depth: 3,
+    maxArrayLength: 10,
+    maxStringLength: MAX_RECORD_CHARS / 2,
+    breakLength: Infinity,
+    compact: true,
+  };
   const text = inspect(value, options);
   return text.length > MAX_RECORD_CHARS ? `${text.slice(0, MAX_RECORD_CHARS)}…` : text;
 }
 
 /** Notes the record and gives the error to throw. The innermost note stands. */
 export function blame(thrown: unknown, record: unknown): unknown {
-  const error = Object(thrown) === thrown ? (thrown as object) : Object.assign(new Error(String(thrown)), { name: 'Thrown' });
+  const error =
+    Object(thrown) === thrown ? (thrown as object) : Object.assign(new Error(String(thrown)), { name: 'Thrown' });
   const known = record instanceof RecordSource ? record.lastRecord() : [record];
   if (!records.has(error)) records.set(error, known.length ? preview(known[0]) : undefined);
   return error;

@@ -9,7 +9,11 @@ import type { TaskRun } from './task-run.ts';
 export function* readCached(task: TaskRun, rddId: number, partition: number, place: Stored): Stream<unknown[]> {
   const request = (from: number) => task.link.start(blockService, 'readCache', { ...place, rddId, partition, from });
   for (let from = 0, coming = request(0); ; ) {
-    const { batches, isLast } = task.reading({ kind: 'cache', rddId, taskIds: [place.taskId] }, place.executorId, coming);
+    const { batches, isLast } = task.reading(
+      { kind: 'cache', rddId, taskIds: [place.taskId] },
+      place.executorId,
+      coming,
+    );
     from += batches.length;
     if (!isLast) coming = request(from);
     for (const batch of batches) yield decodeRows(batch);
@@ -18,7 +22,13 @@ export function* readCached(task: TaskRun, rddId: number, partition: number, pla
 }
 
 /** Passes the rows on, and keeps them if they are read to the end. */
-export function* caching(task: TaskRun, input: Stream<unknown[]>, rddId: number, partition: number, level: StorageLevel): Stream<unknown[]> {
+export function* caching(
+  task: TaskRun,
+  input: Stream<unknown[]>,
+  rddId: number,
+  partition: number,
+  level: StorageLevel,
+): Stream<unknown[]> {
   const key = partitionKey(rddId, partition);
   if (task.caching.has(key)) return yield* input;
   task.caching.add(key);

@@ -28,7 +28,12 @@ function* spans({ start, step, count }: Op & { type: 'range' }, partition: numbe
 }
 
 /** A generator, so that nothing is revived or opened before it is read. */
-function* sourceOf(task: TaskRun, { id, name, partitions }: PlanNode, op: Exclude<Op, Step>, partition: number): Stream {
+function* sourceOf(
+  task: TaskRun,
+  { id, name, partitions }: PlanNode,
+  op: Exclude<Op, Step>,
+  partition: number,
+): Stream {
   const inputs = narrowInputs(task.graph, nodeOf(task.graph, id), partition);
   const input = (i: number): Pipeline => compute(task, ...inputs[i]);
   const split = task.task.splits[partitionKey(id, partition)];
@@ -44,7 +49,8 @@ function* sourceOf(task: TaskRun, { id, name, partitions }: PlanNode, op: Exclud
       return yield* decodeSegments(shuffleBytes(task, id, partition));
     case 'coalesce':
       // A later input may wait though the first does not, and mapPartitions must know before it starts.
-      if (task.plan.nodes.some((node) => node.op.type === 'files' || node.op.type === 'pipe')) yield new Wait(Promise.resolve());
+      if (task.plan.nodes.some((node) => node.op.type === 'files' || node.op.type === 'pipe'))
+        yield new Wait(Promise.resolve());
       for (let i = 0; i < inputs.length; i++) yield* input(i).rows();
       return;
     case 'cartesian':
@@ -62,7 +68,10 @@ function* sourceOf(task: TaskRun, { id, name, partitions }: PlanNode, op: Exclud
     case 'sort':
       return yield* sort(task, input(0).pairs(name), op.ascending);
     case 'cogroup':
-      return yield* cogroup(task, inputs.map((_, i) => input(i).pairs(name)));
+      return yield* cogroup(
+        task,
+        inputs.map((_, i) => input(i).pairs(name)),
+      );
     case 'join':
       return yield* join(task, input(0).pairs(name), input(1).pairs(name), op.kind);
   }
@@ -76,7 +85,8 @@ export function compute(task: TaskRun, last: PlanNode, lastPartition: number): P
     const place = task.task.cached[partitionKey(node.id, partition)];
     if (!place) chain.push([node, partition]);
     if (place) pipeline = new Pipeline(task, readCached(task, node.id, partition, place));
-    else if (isStep(node.op) || node.op.type === 'union') [[node, partition]] = narrowInputs(task.graph, node, partition);
+    else if (isStep(node.op) || node.op.type === 'union')
+      [[node, partition]] = narrowInputs(task.graph, node, partition);
     else pipeline = new Pipeline(task, sourceOf(task, node, node.op, partition));
   }
   for (const [{ id, name, op, level }, partition] of chain.reverse()) {

@@ -39,7 +39,11 @@ export function concurrentCalls(
     while (!isDone()) {
       const [{ row, outcome }] = calls;
       if (!outcome) {
-        yield new Wait(new Promise<void>((resolve) => { wake = resolve; }));
+        yield new Wait(
+          new Promise<void>((resolve) => {
+            wake = resolve;
+          }),
+        );
         continue;
       }
       if ('error' in outcome) throw blame(outcome.error, row);

@@ -27,14 +27,19 @@ export function reviveCombiner(combiner: Combiner): Combining {
     case 'first':
       return { create: same, merge: same, mergeCombined: same };
     case 'count':
-      return { create: () => 1, merge: (n) => (n as number) + 1, mergeCombined: (a, b) => (a as number) + (b as number) };
+      return {
+        create: () => 1,
+        merge: (n) => (n as number) + 1,
+        mergeCombined: (a, b) => (a as number) + (b as number),
+      };
     case 'reduce': {
       const merge = revive(combiner.merge) as Merge;
       return { create: same, merge, mergeCombined: merge };
     }
     default: {
       const [merge, mergeCombined] = [combiner.merge, combiner.mergeCombined].map((code) => revive(code) as Merge);
-      if (combiner.type === 'create') return { create: revive(combiner.create) as Combining['create'], merge, mergeCombined };
+      if (combiner.type === 'create')
+        return { create: revive(combiner.create) as Combining['create'], merge, mergeCombined };
       const zero = revive(combiner.zero);
       const isShareable = Object(zero) !== zero;
       return { create: (value) => merge(isShareable ? zero : revive(combiner.zero), value), merge, mergeCombined };

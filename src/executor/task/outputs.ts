@@ -30,7 +30,8 @@ function partitionFunction({ partitioner, partitions }: ShuffleOutput): ((key: u
   const fn = revive(partitioner.fn) as (key: unknown) => unknown;
   return (key) => {
     const given = fn(key);
-    const index = typeof given === 'bigint' ? Number(given % BigInt(partitions)) : typeof given === 'boolean' ? +given : given;
+    const index =
+      typeof given === 'bigint' ? Number(given % BigInt(partitions)) : typeof given === 'boolean' ? +given : given;
     if (Number.isInteger(index)) return (((index as number) % partitions) + partitions) % partitions;
     throw badRow('A partition function', 'to return a whole number', given, 'Round it, or leave the function out.');
   };
@@ -52,11 +53,20 @@ function* toShuffle(run: TaskRun, input: Pipeline, output: ShuffleOutput): Work<
   });
   yield* input.fold({ start: [writer], add: addPair, pairsFor: plan.name });
   const index = writer.finish();
-  link.notify(storeService, 'addShuffle', { rddId: output.rddId, partition: task.partition, taskId: task.id, ...index });
+  link.notify(storeService, 'addShuffle', {
+    rddId: output.rddId,
+    partition: task.partition,
+    taskId: task.id,
+    ...index,
+  });
   return { rows: [], digest: crc32(new Uint8Array(Uint32Array.from(index.checksums).buffer)) };
 }
 
-function* toDriver({ task, link }: TaskRun, input: Stream<unknown[]>, encode: (rows: unknown[]) => Iterable<Uint8Array>): Work<Written> {
+function* toDriver(
+  { task, link }: TaskRun,
+  input: Stream<unknown[]>,
+  encode: (rows: unknown[]) => Iterable<Uint8Array>,
+): Work<Written> {
   const held: Uint8Array[] = [];
   let bytes = 0;
   let sent = (): void => {};

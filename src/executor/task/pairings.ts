@@ -48,7 +48,9 @@ export function* zip(left: Rows, right: Rows, partition: number): Stream<PairBat
       if (!keys && !values) return;
       if (!keys || !values) {
         const message = `zip needs as many rows on both sides, but in partition ${partition} the ${keys ? 'right' : 'left'} ends after ${paired}.`;
-        throw new TshellError('ZIP_MISMATCH', message, { remedy: 'Number the rows of both with zipWithIndex(), and join on the number.' });
+        throw new TshellError('ZIP_MISMATCH', message, {
+          remedy: 'Number the rows of both with zipWithIndex(), and join on the number.',
+        });
       }
       const length = Math.min(keys.length, values.length);
       yield { keys: keys.slice(0, length), values: values.slice(0, length) };

@@ -25,7 +25,11 @@ function located(word: string): string {
   }
 }
 
-export async function* pipe(task: TaskRun, input: Stream<unknown[]>, op: Op & { type: 'pipe' }): AsyncGenerator<string[]> {
+export async function* pipe(
+  task: TaskRun,
+  input: Stream<unknown[]>,
+  op: Op & { type: 'pipe' },
+): AsyncGenerator<string[]> {
   const [program, ...args] = op.command.map(located);
   // A group of its own, so that whatever it starts ends with it.
   const child = spawn(program, args, { env: { ...process.env, ...op.env }, detached: true });

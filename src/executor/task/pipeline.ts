@@ -40,7 +40,7 @@ class LoopState {
     private readonly task: TaskRun,
     private readonly steps: readonly LoopStep[],
     private readonly tailName: string,
-    fold?: Fold<never>,
+    fold?: Partial<Record<'add' | 'until', unknown>> & { readonly start?: [unknown] },
   ) {
     this.functions = [...steps.map((step) => step.fn), fold?.add];
     this.until = fold?.until;
@@ -57,7 +57,11 @@ class LoopState {
     if (rows?.[Symbol.iterator]) return rows as Iterable<unknown>;
     if (rows?.[Symbol.asyncIterator]) return this.task.stream(rows as AsyncIterable<unknown>);
     const remedy = 'Return an array, [] for no rows, or use a generator function.';
-    throw new TshellError('BAD_ROW', `The function given to ${this.steps[n].name} returned ${preview(rows)}, which is not iterable.`, { remedy });
+    throw new TshellError(
+      'BAD_ROW',
+      `The function given to ${this.steps[n].name} returned ${preview(rows)}, which is not iterable.`,
+      { remedy },
+    );
   }
 }
 
@@ -77,7 +81,11 @@ function loopFor(shape: Shape, steps: readonly LoopStep[], tail: Tail, run: Loop
   const key = [shape, tail, ...kinds, ...texts].join('\0');
   let loop = loops.get(key);
   // V8 shares compiled code, and what it has learnt about it, between equal sources; the number keeps them apart.
-  loop ??= runInThisContext(`${loopSource({ shape, steps: kinds, tail })} // ${++compiled}`, `${GENERATED}loop`)(blame, wait, Wait) as Loop;
+  loop ??= runInThisContext(`${loopSource({ shape, steps: kinds, tail })} // ${++compiled}`, `${GENERATED}loop`)(
+    blame,
+    wait,
+    Wait,
+  ) as Loop;
   loops.delete(key);
   loops.set(key, loop);
   if (loops.size > KEPT_LOOPS) loops.delete(loops.keys().next().value as string);
@@ -110,7 +118,7 @@ export class Pipeline {
 
   /** Gives no total where there was neither a start nor a row. */
   *fold<A>(fold: Fold<A>): Work<[] | [A]> {
-    const run = new LoopState(this.task, this.steps, fold.pairsFor ?? '', fold as Fold<never>);
+    const run = new LoopState(this.task, this.steps, fold.pairsFor ?? '', fold);
     yield* this.drive(fold.pairsFor ? 'foldPairs' : 'fold', run) as Work<void>;
     return run.isEmpty ? [] : [run.total as A];
   }

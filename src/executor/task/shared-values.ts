@@ -5,7 +5,14 @@ import { registerReviver } from '../../codec/travel.ts';
 import { TshellError } from '../../errors/error.ts';
 import type { ThreadLink } from '../../net/thread-link.ts';
 import type { AccumulatorUpdate } from '../../plan/driver-api.ts';
-import { ACCUMULATOR, type AccumulatorName, BROADCAST, destroyedBroadcast, type Merge, plus } from '../../plan/shared-values.ts';
+import {
+  ACCUMULATOR,
+  type AccumulatorName,
+  BROADCAST,
+  destroyedBroadcast,
+  type Merge,
+  plus,
+} from '../../plan/shared-values.ts';
 import { slotService } from '../thread-api.ts';
 
 const NOTHING = Symbol('nothing');
@@ -55,7 +62,7 @@ class TaskAccumulator {
   }
 
   get value(): never {
-    throw new TshellError('BAD_ROW', "A task can add to an accumulator, but cannot read its value.", {
+    throw new TshellError('BAD_ROW', 'A task can add to an accumulator, but cannot read its value.', {
       remedy: 'Read it on the driver after the job, and capture that number.',
     });
   }

@@ -31,7 +31,14 @@ function* mapBatches(input: Stream<unknown[]>, fn: UserFunction, many: BatchFunc
   }
 }
 
-function userStep(task: TaskRun, input: Pipeline, name: string, kind: UserStep, fn: UserFunction, concurrency: number): Pipeline {
+function userStep(
+  task: TaskRun,
+  input: Pipeline,
+  name: string,
+  kind: UserStep,
+  fn: UserFunction,
+  concurrency: number,
+): Pipeline {
   const many = kind === 'map' && fn[BATCH];
   if (many) return new Pipeline(task, mapBatches(input.rows(), fn, many));
   if (concurrency === 1) return input.add({ kind, name, fn });
@@ -48,7 +55,8 @@ function partitionFunction({ mode, fn: code }: Step & { type: 'partitions' }, pa
   if (mode === 'map') return fn;
   if (mode === 'mapWithIndex') return (rows) => fn(partition, rows);
   // A generator function does its work only when it is read.
-  const toRead = (result: unknown): unknown => (typeof (result as Iterator<unknown>)?.next === 'function' ? result : []);
+  const toRead = (result: unknown): unknown =>
+    typeof (result as Iterator<unknown>)?.next === 'function' ? result : [];
   return (rows) => {
     const result = fn(rows);
     return result instanceof Promise ? result.then(toRead) : toRead(result);
@@ -80,6 +88,10 @@ export function addStep(task: TaskRun, input: Pipeline, name: string, op: Step, 
       return input.add({ kind: 'flatMap', name, fn: (row) => Array(poisson(random, op.mean)).fill(row) });
     }
     case 'partitions':
-      return new Pipeline(task, partitionRows(task, input.rows())).add({ kind: 'flatMap', name, fn: partitionFunction(op, partition) });
+      return new Pipeline(task, partitionRows(task, input.rows())).add({
+        kind: 'flatMap',
+        name,
+        fn: partitionFunction(op, partition),
+      });
   }
 }

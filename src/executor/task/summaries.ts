@@ -80,14 +80,18 @@ function* summaryRows(input: Pipeline, name: string, summary: Summary, partition
     case 'stats':
       return yield* input.fold({
         start: [noMoments()],
-        add: (moments, row) => (summary.skipMissing && isMissing(row) ? moments : addMoment(moments, Number(numeric(name, row)))),
+        add: (moments, row) =>
+          summary.skipMissing && isMissing(row) ? moments : addMoment(moments, Number(numeric(name, row))),
       });
     case 'glom':
       return yield* input.fold({ start: [[]], add: pushed });
     case 'take':
       return yield* total(input, [], { add: pushed, until: (rows) => rows.length >= summary.limit });
     case 'fold':
-      return yield* input.fold({ start: summary.zero && [revive(summary.zero)], add: revive(summary.fn) as Fold<unknown>['add'] });
+      return yield* input.fold({
+        start: summary.zero && [revive(summary.zero)],
+        add: revive(summary.fn) as Fold<unknown>['add'],
+      });
     case 'best':
       return yield* best(input, name, summary);
     case 'histogram':

@@ -1,8 +1,9 @@
 /** A task thread: runs the tasks that its slot sends, one at a time. */
 import { workerData } from 'node:worker_threads';
-import { Files } from '../../deps/files.ts';
 import type { Snapshot } from '../../deps/artifact.ts';
+import { Files } from '../../deps/files.ts';
 import { useDependencies } from '../../deps/use.ts';
+import { Java } from '../../jvm/java.ts';
 import { ThreadLink } from '../../net/thread-link.ts';
 import { current } from '../../plan/current.ts';
 import type { StagePlan, Task, TaskOutcome } from '../../plan/executor-api.ts';
@@ -46,7 +47,7 @@ export function runTaskThread(): void {
   const shared = new SharedValues(link);
   let latest: { plan: StagePlan; graph: Graph };
   current.threads.push(thread);
-  Object.assign(globalThis, { Files, TaskContext });
+  Object.assign(globalThis, { Files, Java, TaskContext });
 
   async function run(task: Task): Promise<void> {
     const { plan, graph } = latest;
