@@ -12,6 +12,7 @@ export type { Broadcast } from '../rdd/broadcast.ts';
 export type { Context } from '../rdd/context.ts';
 export type { JarOptions } from '../rdd/dependencies.ts';
 export type { ColumnSummary } from '../rdd/describe.ts';
+export type { FileEntry } from '../rdd/fs.ts';
 export type { Histogram, Stats } from '../rdd/number-actions.ts';
 export { type PlotOptions, plot } from '../rdd/plot.ts';
 export type { RDD } from '../rdd/rdd.ts';
