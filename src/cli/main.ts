@@ -5,6 +5,7 @@ import { Argument, Command, CommanderError } from 'commander';
 import { packageRoot } from '../config/layout.ts';
 import { exitCodes, isTshellError } from '../errors/error.ts';
 import { addFlags, collect, type Flags, notAvailable } from './flags.ts';
+import { addYarnCommands } from './yarn-commands.ts';
 
 const EXAMPLES = `
 Examples:
@@ -18,18 +19,7 @@ Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
 3 the cluster could not be used, 130 interrupted.`;
 
 /** Names that users of Spark and Flink may try. They are refused by name, not taken for typing errors. */
-const ABSENT_COMMANDS = [
-  'submit',
-  'session',
-  'attach',
-  'status',
-  'kill',
-  'logs',
-  'cluster',
-  'doctor',
-  'clean',
-  'history',
-];
+const ABSENT_COMMANDS = ['submit', 'session', 'attach', 'history'];
 
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
 
@@ -53,6 +43,10 @@ async function run(): Promise<number> {
       if (word !== undefined) program.error(`error: unknown command '${word}'; to run a file, use tshell -i FILE`);
       exitCode = await (await import('./shell.ts')).runShell(flags, version);
     });
+
+  addYarnCommands(program, (code) => {
+    exitCode = code;
+  });
 
   const minicluster = program.command('minicluster').description('run a private, real Hadoop on this machine');
   for (const [verb, description] of [

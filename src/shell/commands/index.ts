@@ -7,6 +7,7 @@ import { confCommand } from './conf.ts';
 import { dependencyCommands } from './dependencies.ts';
 import { helpCommand } from './help.ts';
 import { liveCommands } from './live.ts';
+import { logsCommand } from './logs.ts';
 import { npmCommand } from './npm.ts';
 import { scriptCommands } from './scripts.ts';
 import { shellCommands } from './shell.ts';
@@ -18,6 +19,7 @@ export const commands: readonly Command<ShellContext>[] = [
   ...liveCommands,
   sqlCommand,
   ...clusterCommands,
+  logsCommand,
   confCommand,
   ...dependencyCommands,
   npmCommand,

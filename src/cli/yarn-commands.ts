@@ -1,0 +1,42 @@
+/** The subcommands that look after a YARN cluster. Each takes `--conf` and the other flags that choose a cluster. */
+import type { Command } from 'commander';
+import { addFlags, collect, type Flags } from './flags.ts';
+
+/** `done` takes the exit code. */
+export function addYarnCommands(program: Command, done: (exitCode: number) => void): void {
+  const command = (name: string, description: string): Command =>
+    program.command(name).description(description).allowExcessArguments(false);
+  const onCluster = (name: string, description: string): Command =>
+    command(name, description)
+      .option('--master <master>', 'yarn, which is also the default')
+      .option('-c, --conf <key=value>', 'any setting', collect)
+      .option('--properties-file <file>', 'read this and not tshell-defaults.conf')
+      .option('--minicluster', 'start the minicluster if need be, and use it');
+  /** Flags may stand before the subcommand's name too. */
+  const flagsOf = (own: Flags): Flags => ({ master: 'yarn', ...program.opts(), ...own });
+  const tools = () => import('./yarn-tools.ts');
+
+  onCluster('status <app>', "show YARN's report on an application").action(async (app: string, flags: Flags) =>
+    done(await (await tools()).status(app, flagsOf(flags))),
+  );
+  onCluster('kill <app>', 'end an application').action(async (app: string, flags: Flags) =>
+    done(await (await tools()).kill(app, flagsOf(flags))),
+  );
+  onCluster('logs <app>', "print the logs of an application's containers")
+    .option('--container <id>', "only this one: a container's id, an executor's, or am")
+    .option('--file <name>', 'this log and not stdout and stderr; may be repeated', collect)
+    .option('--launch', 'the launch script, its environment and the localised files')
+    .option('-f, --follow', 'keep printing until the application ends')
+    .action(async (app: string, flags: Flags) =>
+      done(await (await import('./yarn-logs.ts')).logs(app, flagsOf(flags))),
+    );
+  onCluster('cluster', 'show the nodes, what is free on them, and the queues').action(async (flags: Flags) =>
+    done(await (await tools()).cluster(flagsOf(flags))),
+  );
+  onCluster('clean', "remove dead applications' staging folders, and unused runtimes")
+    .option('-n, --dry-run', 'only list them')
+    .action(async (flags: Flags) => done(await (await tools()).clean(flagsOf(flags))));
+  addFlags(command('doctor', 'check that a shell would start on YARN with these flags')).action(async (flags: Flags) =>
+    done(await (await import('./yarn-doctor.ts')).doctor(flagsOf(flags))),
+  );
+}
