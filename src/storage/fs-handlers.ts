@@ -1,4 +1,5 @@
 /** `sc.fs`, on the driver. Unlike an input, a folder here includes its hidden files. */
+import { lstatSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { formatBytes } from '../display/numbers.ts';
 import { TshellError } from '../errors/error.ts';
@@ -183,7 +184,9 @@ export function fsHandlers(storage: Storage, emit: Emit): Handlers<FsApi> {
   };
 }
 
+/** A link to a folder has none: removing it leaves the folder alone. */
 async function hasEntries(storage: Storage, folder: Location): Promise<boolean> {
+  if (folder.scheme === 'file' && lstatSync(folder.path).isSymbolicLink()) return false;
   for await (const page of storage.list(folder)) if (page.length > 0) return true;
   return false;
 }

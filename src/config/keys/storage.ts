@@ -13,8 +13,8 @@ export const storageKeys = {
     doc: 'How long to keep trying through a NameNode failover, or for a DataNode that works.',
   },
   'sql.memory': {
-    parse: mebibytes(64),
+    parse: mebibytes(128),
     default: '1g',
-    doc: "Memory that SQL may use on the driver's machine before it spills to disk.",
+    doc: "Memory that SQL may use on the driver's machine before it spills to disk. Each 256m allows it one core.",
   },
 };

@@ -1,4 +1,5 @@
 /** One DuckDB connection, which does one thing at a time. */
+import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance, type DuckDBResult, ResultReturnType } from '@duckdb/node-api';
 import { encodeRows } from '../../codec/rows.ts';
 import { formatBytes } from '../../display/numbers.ts';
@@ -16,6 +17,8 @@ export interface DatabaseOptions {
   readonly spillDir: string;
 }
 
+/** With less for each thread, DuckDB runs out of memory where it should spill. */
+const THREAD_MB = 256;
 const WATCH_MS = 50;
 /** Node, DuckDB's code and what it allocates outside its own limit. */
 const OVERHEAD_BYTES = 2 ** 29;
@@ -23,6 +26,7 @@ const OVERHEAD_BYTES = 2 ** 29;
 async function connect({ memoryMb, spillDir }: DatabaseOptions): Promise<DuckDBConnection> {
   const instance = await DuckDBInstance.create(':memory:', {
     memory_limit: `${memoryMb}MiB`,
+    threads: String(Math.max(1, Math.min(availableParallelism(), Math.floor(memoryMb / THREAD_MB)))),
     temp_directory: spillDir,
     // A query should not download code by itself. INSTALL still does.
     autoinstall_known_extensions: 'false',
