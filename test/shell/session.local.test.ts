@@ -138,7 +138,7 @@ describe('seeing', () => {
       '{ a: 1, b: 2 }',
       rows,
       `sc.parallelize(${rows})`,
-      "sc.parallelize([...'abb']).countByValue()",
+      "new Map([['a', 1], ['b', 2n]])",
     ]) {
       expect(await out(`plot.bar(${data})`)).toBe(bars);
     }
