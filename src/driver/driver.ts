@@ -201,7 +201,11 @@ export class Driver implements DriverHost {
   }
 
   private serveExecutor(rpc: Rpc): void {
-    rpc.serve(eventService, { emit: (event) => this.emit(event) });
+    rpc.serve(eventService, {
+      emit: (event) => {
+        if (event.type !== 'output' || !this.runner.isLate(event.output)) this.emit(event);
+      },
+    });
     rpc.serve(taskService, {
       rows: ({ taskId, bytes }) => this.runner.addRows(taskId, bytes),
       ended: ({ taskId, outcome }) => this.runner.taskEnded(taskId, outcome),

@@ -5,7 +5,7 @@ import { interrupted } from '../errors/error.ts';
 import { fromReport } from '../errors/report.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { AccumulatorUpdate, JobRequest } from '../plan/driver-api.ts';
-import type { DriverEvent } from '../plan/events.ts';
+import type { DriverEvent, TaskOutput } from '../plan/events.ts';
 import { executorService, type StagePlan, type Task, type TaskOutcome } from '../plan/executor-api.ts';
 import { JobLog } from './job-log.ts';
 import { Results } from './results.ts';
@@ -88,6 +88,14 @@ export class JobRunner {
   /** Whether a task of a job that has ended is still being stopped. */
   isKilling(): boolean {
     return [...this.state.tasks.values()].some(({ job }) => !this.state.jobs.has(job.id));
+  }
+
+  /** Whether output is from a task that is being killed. It would push the job's error off the screen. */
+  isLate({ task }: TaskOutput): boolean {
+    return [...this.state.tasks.values()].some(
+      ({ stage, partition }) =>
+        stage.id === task?.stageId && partition === task.partition && !stage.running.has(partition),
+    );
   }
 
   runningJobs(): number[] {
