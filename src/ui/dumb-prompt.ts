@@ -58,7 +58,7 @@ export class DumbPrompt implements FrontEnd {
 
   receive(event: ShellEvent): void {
     // There is no footer, so the steps of a start on a cluster get a line each, less their percentages.
-    if (event.type === 'status' && event.status.applicationId) {
+    if (event.type === 'status' && event.status.applicationId && !event.status.master.startsWith('local')) {
       const { applicationId, detail, phase } = event.status;
       const step = `${applicationId}: ${detail.replace(/ \d+%$/, '') || phase}`;
       if (step !== this.detail) this.conversation.notice('info', step);

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { readTextFile } from '../config/text-file.ts';
 import { TshellError } from '../errors/error.ts';
 
 const NOT_FOUND = 127;
@@ -12,25 +13,19 @@ export async function editExternally(text: string): Promise<string> {
   const editor = process.env.EDITOR || process.env.VISUAL || 'vi';
   const folder = await mkdtemp(join(tmpdir(), 'tshell-edit-'));
   const file = join(folder, 'cell.ts');
-  try {
-    await writeFile(file, text && `${text}\n`, { mode: 0o600 });
-    // As for git, the variable is a piece of shell, such as `code --wait`.
-    const child = spawn('/bin/sh', ['-c', `${editor} "$@"`, editor, file], { stdio: 'inherit' });
-    const [code, signal] = await once(child, 'exit');
-    if (code === NOT_FOUND) {
-      throw new TshellError('NO_EDITOR', `The editor ${editor} was not found.`, {
-        remedy: 'Set EDITOR to the command that starts yours.',
-      });
-    }
-    if (code !== 0) {
-      throw new TshellError('EDIT_FAILED', `${editor} ended with ${signal ?? `status ${code}`}; the edit was dropped.`);
-    }
-    const saved = await readFile(file, 'utf8');
-    return saved
-      .replace(/^\ufeff/, '')
-      .replaceAll('\r\n', '\n')
-      .trimEnd();
-  } finally {
-    await rm(folder, { recursive: true, force: true });
+  const discard = () => rm(folder, { recursive: true, force: true });
+  await writeFile(file, text && `${text}\n`, { mode: 0o600 });
+  // As for git, the variable is a piece of shell, such as `code --wait`.
+  const child = spawn('/bin/sh', ['-c', `${editor} "$@"`, editor, file], { stdio: 'inherit' });
+  const [code, signal] = await once(child, 'exit');
+  if (code !== 0) {
+    await discard();
+    throw code === NOT_FOUND
+      ? new TshellError('NO_EDITOR', `The editor ${editor} was not found.`, { remedy: 'Set EDITOR to start yours.' })
+      : new TshellError('EDIT_FAILED', `${editor} ended with ${signal ?? `status ${code}`}; the edit was dropped.`);
   }
+  // If the file cannot be read, it stays where the error says it is.
+  const saved = readTextFile(file);
+  await discard();
+  return saved.trimEnd();
 }

@@ -7,7 +7,8 @@ import { Line, Spinner, useSurroundings } from './parts.tsx';
 
 /** Ways to put the status, longest first. */
 function wordings({ master, phase, detail, applicationId, queue, executors, wanted, memoryMb }: ClusterStatus) {
-  const name = applicationId ?? master;
+  // A local run's id names nothing that the user could look up.
+  const name = master.startsWith('local') ? master : (applicationId ?? master);
   const shortName = name.replace(/^application_\d+/, 'app…');
   const inQueue = queue && `queue ${queue}`;
   if (phase !== 'running') {
