@@ -7,7 +7,7 @@
  */
 import { crc32 } from 'node:zlib';
 import { hashPartition } from '../../codec/partition.ts';
-import { type Combine, Combiners } from '../spill/combiners.ts';
+import { BLOCK_ROWS, type Combine, Combiners } from '../spill/combiners.ts';
 import { Scatter } from '../spill/scatter.ts';
 import type { Workspace } from '../spill/workspace.ts';
 import { copyOf, ReuseGuard } from './reuse-guard.ts';
@@ -38,6 +38,10 @@ export class ShuffleWriter {
   private readonly scatter: Scatter;
   private readonly guard = new ReuseGuard((key, value) => this.accept(key, value));
   private combiners: Combiners | undefined;
+  /** Rows that wait to be combined together. Their values are numbers, which nothing can change meanwhile. */
+  private readonly block = { keys: [] as unknown[], values: [] as number[] };
+  private blockRows = 0;
+  private lastKey: unknown;
 
   constructor(options: ShuffleWriterOptions) {
     this.options = options;
@@ -56,6 +60,7 @@ export class ShuffleWriter {
     const { workspace } = this.options;
     const { buckets } = this.scatter;
     this.guard.flush();
+    this.combineBlock();
     this.writeCombiners();
     this.scatter.flush();
     const file = workspace.newFile(this.options.file);
@@ -76,8 +81,30 @@ export class ShuffleWriter {
   }
 
   private accept(key: unknown, value: unknown): void {
-    if (this.combiners === undefined) this.write(key, value);
-    else if (this.combiners.add(key, value)) this.writeCombiners();
+    if (this.combiners === undefined) {
+      this.write(key, value);
+    } else if (typeof value === 'number' && this.combiners.prefersBlocks && this.isFresh(key)) {
+      this.block.keys[this.blockRows] = key;
+      this.block.values[this.blockRows] = value;
+      if (++this.blockRows === BLOCK_ROWS) this.combineBlock();
+    } else {
+      if (this.blockRows > 0) this.combineBlock();
+      if (this.combiners.add(key, value)) this.writeCombiners();
+    }
+  }
+
+  /** A key object that comes twice running may be one that is filled anew for each row, and must not wait. */
+  private isFresh(key: unknown): boolean {
+    if (typeof key !== 'object') return true;
+    const { lastKey } = this;
+    this.lastKey = key;
+    return key !== lastKey;
+  }
+
+  private combineBlock(): void {
+    const rows = this.blockRows;
+    this.blockRows = 0;
+    if (this.combiners?.addBlock(this.block, 0, rows)) this.writeCombiners();
   }
 
   private write(key: unknown, value: unknown): void {

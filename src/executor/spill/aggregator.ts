@@ -1,4 +1,4 @@
-import { type Combine, Combiners } from './combiners.ts';
+import { BLOCK_ROWS, type Combine, Combiners } from './combiners.ts';
 import { groupTooLarge } from './group-too-large.ts';
 import { leaseForLevel, Overflow } from './overflow.ts';
 import type { PairBatch } from './pairs.ts';
@@ -24,9 +24,13 @@ export class Aggregator {
     this.combiners = this.newCombiners();
   }
 
-  add({ keys, values }: PairBatch): void {
-    for (let i = 0; i < keys.length; i++) {
-      if (this.combiners.add(keys[i], values[i])) this.makeRoom();
+  add(batch: PairBatch): void {
+    const { keys, values } = batch;
+    for (let start = 0, end = 0; start < keys.length; start = end) {
+      const { combiners } = this;
+      const inBlock = combiners.prefersBlocks;
+      end = inBlock ? Math.min(start + BLOCK_ROWS, keys.length) : start + 1;
+      if (inBlock ? combiners.addBlock(batch, start, end) : combiners.add(keys[start], values[start])) this.makeRoom();
     }
   }
 

@@ -18,6 +18,8 @@ export interface Combine {
   merge(combiner: unknown, value: unknown): unknown;
 }
 
+export const BLOCK_ROWS = 256;
+const MIN_KEYS_FOR_BLOCKS = 2048;
 const SAMPLES = 32;
 const RECENT = 16;
 const WATCHED = 8;
@@ -34,6 +36,7 @@ export class Combiners {
   private readonly values = new Column();
   private readonly meter = new Meter();
   private readonly recent = new Int32Array(RECENT);
+  private readonly ids = new Int32Array(BLOCK_ROWS);
   private merges = 0;
   private watched: number[] = [];
   private bytes = 0;
@@ -70,6 +73,29 @@ export class Combiners {
       this.inflowBytes += this.meter.weigh(combiner) + (typeof key === 'string' ? key.length : 0);
       values.push(typeof combiner === 'string' ? detached(combiner) : combiner);
     }
+    return this.inflowBytes >= this.stepBytes && this.isFull();
+  }
+
+  /**
+   * Whether rows are better added a block at a time: the table has outgrown the processor's nearest caches, and its
+   * combiners are numbers, so that a block cannot take it far beyond the budget.
+   */
+  get prefersBlocks(): boolean {
+    return this.values.length >= MIN_KEYS_FOR_BLOCKS && this.values.numeric;
+  }
+
+  /** As `add`, for the rows from `start` up to `end`, which are at most `BLOCK_ROWS`. */
+  addBlock({ keys, values: incoming }: PairBatch, start: number, end: number): boolean {
+    const { values, create, merge, table } = this;
+    const ids = end - start === BLOCK_ROWS ? this.ids : this.ids.subarray(0, end - start);
+    const bytesBefore = table.bytes;
+    table.internAll(keys, start, ids);
+    for (let i = 0; i < ids.length; i++) {
+      const id = ids[i];
+      if (id < values.length) values.set(id, merge(values.get(id), incoming[start + i]));
+      else values.push(create(incoming[start + i]));
+    }
+    this.inflowBytes += table.bytes - bytesBefore + ids.length;
     return this.inflowBytes >= this.stepBytes && this.isFull();
   }
 

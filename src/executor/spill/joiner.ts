@@ -14,6 +14,13 @@ import type { Lease, Workspace } from './workspace.ts';
 /** `anti` keeps the left rows whose key the right side lacks, as they are. The others give `[left, right]` values. */
 export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'anti';
 
+/** A place in a left batch: the row, and how many of its matches have been given. `ids` are those of the batch's keys. */
+interface Cursor {
+  readonly ids: Int32Array;
+  row: number;
+  match: number;
+}
+
 const RIGHT = 0;
 const LEFT = 1;
 
@@ -102,7 +109,7 @@ export class Joiner {
   }
 
   private *matches(rows: KeyedRows, left: PairBatch): Generator<PairBatch> {
-    const cursor = { row: 0, match: 0 };
+    const cursor = { ids: rows.table.findAll(left.keys), row: 0, match: 0 };
     while (cursor.row < left.keys.length) {
       const batch = this.nextMatches(rows, left, cursor);
       if (batch.keys.length > 0) yield batch;
@@ -110,7 +117,7 @@ export class Joiner {
   }
 
   /** Joins from `cursor` on until a batch is full, which may be among the matches of one row. */
-  private nextMatches(rows: KeyedRows, left: PairBatch, cursor: { row: number; match: number }): PairBatch {
+  private nextMatches(rows: KeyedRows, left: PairBatch, cursor: Cursor): PairBatch {
     const { grouping, matched } = this.indexOf(rows);
     const { order, starts } = grouping;
     const rights = rows.sides[RIGHT].values;
@@ -121,7 +128,7 @@ export class Joiner {
     for (; cursor.row < left.keys.length; cursor.row++, cursor.match = 0) {
       const key = left.keys[cursor.row];
       const value = left.values[cursor.row];
-      const id = rows.table.find(key);
+      const id = cursor.ids[cursor.row];
       if (id < 0 && keepsLeft) {
         keys.push(key);
         values.push(anti ? value : [value, null]);

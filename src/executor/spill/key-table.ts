@@ -1,67 +1,35 @@
 /**
  * Numbers distinct keys 0, 1, 2 … in order of arrival, so that an operator can keep its data in plain columns.
  *
- * There are two open-addressed indexes on typed arrays, and each key chooses its own: a 32-bit integer is stored in its
- * slot, so a look-up touches nothing else; any other key stores its hash there. Keys of mixed kinds need no rebuilding.
+ * Keys are found by fingerprint in an open-addressed table on a typed array. In front of it, an array indexed by the
+ * key itself answers for whole numbers, as far up as there are keys enough to fill an eighth of it. Each key takes its
+ * own path, so keys that change their kind halfway need no rebuilding.
  */
-import { hashKey, keysEqual } from '../../codec/keys.ts';
+import { keysEqual } from '../../codec/keys.ts';
 import { Column } from './column.ts';
+import { fingerprint, HASHED, isInt32, PRINT_WORDS } from './fingerprint.ts';
 import { Meter } from './size.ts';
 
-/** A search this long means that the keys resonate with the multiplier. */
-const LONG_PROBE = 256;
+/** Keys that are looked up together. */
+const BLOCK_ROWS = 256;
 
-/** Slots of two words, a tag and an id plus one (0 when empty), probed linearly and at most half full. */
-class Index {
-  slots = new Int32Array(16);
-  /** Of offsets into `slots`. */
-  mask = 15;
-  private shift = 29;
-  /** 2³² over the golden ratio, which spaces consecutive tags evenly. */
-  private multiplier = 0x9e3779b1 | 0;
-  private count = 0;
-  private mayReseed = true;
+/** A fingerprint, and the key's id plus one; all zero when empty. */
+const SLOT_WORDS = PRINT_WORDS + 1;
+const NO_IDS = new Int32Array(0);
 
-  home(tag: number): number {
-    return (Math.imul(tag, this.multiplier) >>> this.shift) << 1;
-  }
-
-  /** `at` is the empty slot where the search for `tag` ended. */
-  insert(at: number, tag: number, id: number): void {
-    this.slots[at] = tag;
-    this.slots[at + 1] = id + 1;
-    if (4 * ++this.count > this.slots.length) {
-      this.shift--;
-      this.rebuild(2 * this.slots.length);
-      this.mayReseed = true;
-    } else if (this.mayReseed && ((at - this.home(tag)) & this.mask) > 2 * LONG_PROBE) {
-      this.multiplier = Math.imul(this.multiplier, 0x85ebca6b);
-      this.rebuild(this.slots.length);
-      this.mayReseed = false;
-    }
-  }
-
-  private rebuild(length: number): void {
-    const old = this.slots;
-    const slots = new Int32Array(length);
-    const mask = length - 1;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let at = this.home(old[from]);
-      while (slots[at + 1] !== 0) at = (at + 2) & mask;
-      slots[at] = old[from];
-      slots[at + 1] = old[from + 1];
-    }
-    this.slots = slots;
-    this.mask = mask;
-  }
-}
+/** Scratch space, shared because no user code runs while it is in use. */
+const prints = new Int32Array(BLOCK_ROWS * PRINT_WORDS);
+const homes = new Int32Array(BLOCK_ROWS);
+const waiting = new Int32Array(BLOCK_ROWS);
 
 export class KeyTable {
   /** By id. */
   readonly keys = new Column();
-  private readonly integers = new Index();
-  private readonly others = new Index();
+  /** Probed linearly, and at most half full. */
+  private slots = new Int32Array(4 * SLOT_WORDS);
+  private filled = 0;
+  /** For a small whole number, its id plus one. 0 leaves the question to `slots`. */
+  private direct = NO_IDS;
   private readonly meter = new Meter();
   private keyBytes = 0;
 
@@ -70,48 +38,128 @@ export class KeyTable {
   }
 
   get bytes(): number {
-    return this.keyBytes + this.integers.slots.byteLength + this.others.slots.byteLength;
+    return this.keyBytes + this.slots.byteLength + this.direct.byteLength;
   }
 
-  /** A new key gets the id `size`. */
+  /** The key's id. A new key gets the id `size`. */
   intern(key: unknown): number {
-    return typeof key === 'number' && (key | 0) === key ? this.integerId(key, true) : this.otherId(key, true);
+    const id = this.directId(key);
+    if (id >= 0) return id;
+    fingerprint(key, prints, 0);
+    return this.search(key, 0, hashOf(prints, 0), true);
   }
 
-  /** -1 for an unknown key. */
-  find(key: unknown): number {
-    return typeof key === 'number' && (key | 0) === key ? this.integerId(key, false) : this.otherId(key, false);
+  /** Fills `ids` with the ids of the keys from `start` on. */
+  internAll(keys: ArrayLike<unknown>, start: number, ids: Int32Array): void {
+    for (let at = 0; at < ids.length; at += BLOCK_ROWS) this.lookUpBlock(keys, start, ids, at, true);
   }
 
-  private integerId(key: number, insert: boolean): number {
-    const { slots, mask } = this.integers;
-    const tag = key | 0;
-    let at = this.integers.home(tag);
-    for (; slots[at + 1] !== 0; at = (at + 2) & mask) {
-      if (slots[at] === tag) return slots[at + 1] - 1;
+  /** The ids of `keys`, with -1 for those that are unknown. */
+  findAll(keys: ArrayLike<unknown>): Int32Array {
+    const ids = new Int32Array(keys.length);
+    for (let at = 0; at < ids.length; at += BLOCK_ROWS) this.lookUpBlock(keys, 0, ids, at, false);
+    return ids;
+  }
+
+  /**
+   * A large table misses the processor's cache at nearly every key. So the slots are first only read, in a loop with
+   * nothing to decide, where the waits overlap.
+   */
+  private lookUpBlock(keys: ArrayLike<unknown>, start: number, ids: Int32Array, first: number, add: boolean): void {
+    const end = Math.min(first + BLOCK_ROWS, ids.length);
+    for (let row = first; row < end; row++) ids[row] = this.directId(keys[start + row]);
+    let count = 0;
+    for (let row = first; row < end; row++) {
+      if (ids[row] >= 0) continue;
+      fingerprint(keys[start + row], prints, count * PRINT_WORDS);
+      homes[count] = hashOf(prints, count * PRINT_WORDS);
+      waiting[count++] = row;
     }
-    return insert ? this.insert(this.integers, at, tag, key) : -1;
-  }
-
-  private otherId(key: unknown, insert: boolean): number {
-    const { slots, mask } = this.others;
-    const tag = hashKey(key);
-    let at = this.others.home(tag);
-    for (; slots[at + 1] !== 0; at = (at + 2) & mask) {
-      if (slots[at] !== tag) continue;
-      const known = this.keys.get(slots[at + 1] - 1);
-      if (typeof key === 'string' ? known === key : keysEqual(known, key)) return slots[at + 1] - 1;
+    const { slots } = this;
+    const mask = slots.length - SLOT_WORDS;
+    for (let i = 0; i < count; i++) ids[waiting[i]] = slots[homes[i] & mask];
+    for (let i = 0; i < count; i++) {
+      const key = keys[start + waiting[i]];
+      // An earlier row of this block may have added the key.
+      const id = this.directId(key);
+      ids[waiting[i]] = id >= 0 ? id : this.search(key, i * PRINT_WORDS, homes[i], add);
     }
-    return insert ? this.insert(this.others, at, tag, detached(key)) : -1;
   }
 
-  private insert(index: Index, at: number, tag: number, key: unknown): number {
-    const id = this.keys.length;
-    index.insert(at, tag, id);
-    this.keys.push(key);
+  private directId(key: unknown): number {
+    return isInt32(key) && key >= 0 && key < this.direct.length ? this.direct[key | 0] - 1 : -1;
+  }
+
+  /** `print` is where the key's fingerprint is in `prints`. */
+  private search(key: unknown, print: number, hash: number, add: boolean): number {
+    const { slots } = this;
+    const mask = slots.length - SLOT_WORDS;
+    const kind = prints[print + 2];
+    let at = hash & mask;
+    for (; slots[at + 2] !== 0; at = (at + SLOT_WORDS) & mask) {
+      if (slots[at] !== prints[print] || slots[at + 1] !== prints[print + 1] || slots[at + 2] !== kind) continue;
+      const id = slots[at + PRINT_WORDS] - 1;
+      if (kind === HASHED && !same(this.keys.get(id), key)) continue;
+      if (isInt32(key)) this.setDirect(key, id);
+      return id;
+    }
+    return add ? this.insert(key, print, at) : -1;
+  }
+
+  /** `at` is the empty slot where the search ended. */
+  private insert(key: unknown, print: number, at: number): number {
+    const { slots, size: id } = this;
+    this.keys.push(typeof key === 'number' ? key : detached(key));
     this.keyBytes += this.meter.weigh(key);
+    if (isInt32(key) && this.setDirect(key, id)) return id;
+    for (let word = 0; word < PRINT_WORDS; word++) slots[at + word] = prints[print + word];
+    slots[at + PRINT_WORDS] = id + 1;
+    if (2 * SLOT_WORDS * ++this.filled > slots.length) this.slots = doubled(slots);
     return id;
   }
+
+  /** False if the key is out of reach. */
+  private setDirect(key: number, id: number): boolean {
+    if (key < 0 || key > 8 * this.size) return false;
+    if (key >= this.direct.length) {
+      const direct = new Int32Array(Math.max(16, 2 ** (32 - Math.clz32(key))));
+      direct.set(this.direct);
+      this.direct = direct;
+    }
+    this.direct[key | 0] = id + 1;
+    return true;
+  }
+}
+
+/** All the bits of a fingerprint, mixed into all of the result's. */
+function hashOf(words: Int32Array, at: number): number {
+  let hash = Math.imul(words[at] ^ Math.imul(words[at + 2], 0x27d4eb2f), 0x9e3779b1);
+  hash = Math.imul(hash ^ (hash >>> 15) ^ words[at + 1], 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}
+
+function doubled(old: Int32Array): Int32Array<ArrayBuffer> {
+  const slots = new Int32Array(2 * old.length);
+  const mask = slots.length - SLOT_WORDS;
+  for (let from = 0; from < old.length; from += SLOT_WORDS) {
+    if (old[from + 2] === 0) continue;
+    let at = hashOf(old, from) & mask;
+    while (slots[at + 2] !== 0) at = (at + SLOT_WORDS) & mask;
+    for (let word = 0; word < SLOT_WORDS; word++) slots[at + word] = old[from + word];
+  }
+  return slots;
+}
+
+/** `keysEqual`, quicker for the usual case: a hash has matched, and the keys are equal strings or flat arrays. */
+function same(known: unknown, key: unknown): boolean {
+  if (typeof key === 'string') return known === key;
+  if (Array.isArray(key) && Array.isArray(known) && key.length === known.length) {
+    let i = 0;
+    while (i < key.length && key[i] === known[i]) i++;
+    if (i === key.length) return true;
+  }
+  return keysEqual(known, key);
 }
 
 /**

@@ -26,7 +26,7 @@ export class KeyedRows {
 
   add(side: number, { keys, values }: PairBatch): void {
     const { ids } = this.sides[side];
-    for (let i = 0; i < keys.length; i++) ids.push(this.table.intern(keys[i]));
+    this.table.internAll(keys, 0, ids.extend(keys.length));
     this.sides[side].values.append(values);
     this.rowBytes += this.meter.weighAll(values) + Labels.ROW_BYTES * keys.length;
   }

@@ -12,12 +12,15 @@ export class Labels {
   private labels = new Int32Array(16);
 
   push(label: number): void {
-    if (this.length === this.labels.length) {
-      const labels = new Int32Array(2 * this.length);
-      labels.set(this.labels);
-      this.labels = labels;
-    }
+    if (this.length === this.labels.length) this.reserve(1);
     this.labels[this.length++] = label;
+  }
+
+  /** Adds `count` rows, and gives their labels for the caller to fill in. */
+  extend(count: number): Int32Array {
+    this.reserve(count);
+    this.length += count;
+    return this.labels.subarray(this.length - count, this.length);
   }
 
   get(row: number): number {
@@ -38,5 +41,12 @@ export class Labels {
     const order = new Int32Array(length);
     for (let row = 0; row < length; row++) order[starts[labels[row] + 1]++] = row;
     return { order, starts };
+  }
+
+  private reserve(more: number): void {
+    if (this.length + more <= this.labels.length) return;
+    const labels = new Int32Array(Math.max(this.length + more, 2 * this.length));
+    labels.set(this.labels);
+    this.labels = labels;
   }
 }

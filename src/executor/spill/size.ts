@@ -17,8 +17,9 @@ export function estimateSize(value: unknown): number {
 }
 
 function stringSize(text: string): number {
+  const { length } = text;
   // V8 answers the test at once for a string that it stores with one byte a character.
-  return 24 + SLOT_BYTES + (text.length > 32 && WIDE.test(text) ? 2 : 1) * text.length;
+  return 24 + SLOT_BYTES + (length > 32 && WIDE.test(text) ? 2 : 1) * length;
 }
 
 function sizeOf(value: unknown, seen: Set<object> | undefined, depth: number): number {

@@ -4,7 +4,9 @@
  * Numbers, dates, strings and arrays of those are read as a series of 32-bit words. Rows are radix-sorted by the first
  * word, and only the rows that tie go on to the next. A stretch whose keys are of mixed or other kinds is compared.
  */
+import { codeUnitAt } from '../../codec/code-unit.ts';
 import { compareKeys } from '../../codec/keys.ts';
+import { isInt32 } from './fingerprint.ts';
 import { RadixSorter } from './radix.ts';
 
 /** Stretches shorter than this are compared. */
@@ -35,13 +37,12 @@ function sortByKind(sorter: RadixSorter, keys: unknown[], start: number, end: nu
     return true;
   };
   if (all((key) => typeof key === 'string')) sortStrings(sorter, keys as string[], start, end);
-  else if (all(isInteger)) sortIntegers(sorter, keys as number[], start, end);
+  else if (all(isInt32)) sortIntegers(sorter, keys as number[], start, end);
   else if (all((key) => typeof key === 'number') || all(isDate)) sortFloats(sorter, keys as number[], start, end);
   else if (start === 0 && end === keys.length && all(isTupleLike(keys[0]))) sortTuples(sorter, keys as unknown[][]);
   else compareRange(order, keys, start, end);
 }
 
-const isInteger = (key: unknown): boolean => typeof key === 'number' && (key | 0) === key;
 const isDate = (key: unknown): boolean => key instanceof Date && key.constructor === Date;
 const isTupleLike = (first: unknown) => (key: unknown) =>
   Array.isArray(key) &&
@@ -104,8 +105,9 @@ function sharedLength(order: Int32Array, keys: string[], start: number, end: num
   for (let i = end - 1; i > start && shared > known; i--) {
     const key = keys[order[i]];
     if (key === first) continue;
+    const most = Math.min(shared, key.length);
     let at = known;
-    while (at < shared && at < key.length && key.charCodeAt(at) === first.charCodeAt(at)) at++;
+    while (at < most && codeUnitAt(key, at) === codeUnitAt(first, at)) at++;
     shared = at;
   }
   return shared;
@@ -117,9 +119,10 @@ function fillStringWords(sorter: RadixSorter, keys: string[], start: number, end
   let seen = 0;
   for (let i = start; i < end && seen <= 0xff; i++) {
     const key = keys[order[i]];
+    const { length } = key;
     let word = 0;
     for (let at = depth; at < depth + 4; at++) {
-      const code = at < key.length ? key.charCodeAt(at) + 1 : 0;
+      const code = at < length ? codeUnitAt(key, at) + 1 : 0;
       seen |= code;
       word = (word << 8) | code;
     }
@@ -128,7 +131,7 @@ function fillStringWords(sorter: RadixSorter, keys: string[], start: number, end
   if (seen <= 0xff) return 4;
   for (let i = start; i < end; i++) {
     const key = keys[order[i]];
-    words[i] = depth < key.length ? key.charCodeAt(depth) + 1 : 0;
+    words[i] = depth < key.length ? codeUnitAt(key, depth) + 1 : 0;
   }
   return 1;
 }

@@ -2,7 +2,6 @@ import { describe, expect, test } from 'vitest';
 import { Aggregator } from '../../../src/executor/spill/aggregator.ts';
 import { Grouper } from '../../../src/executor/spill/grouper.ts';
 import { Joiner } from '../../../src/executor/spill/joiner.ts';
-import { KeyTable } from '../../../src/executor/spill/key-table.ts';
 import { ScratchFile } from '../../../src/executor/spill/scratch-file.ts';
 import { estimateSize, Meter } from '../../../src/executor/spill/size.ts';
 import { Sorter } from '../../../src/executor/spill/sorter.ts';
@@ -141,16 +140,6 @@ test('a sort with thousands of runs keeps few files open', () => {
     expect(files().length).toBeLessThan(128);
     expect(pairsOf(sorter.finish())).toEqual(byKey(pairs));
   });
-});
-
-test('keys that all want the same slot are still told apart', () => {
-  // Multiples of the inverse of the table's first multiplier hash to 0, 1, 2 …, which share their high bits.
-  const keys = range(20_000, (i) => Math.imul(i, 0x0e8b2f51));
-  expect(Math.imul(keys[1], 0x9e3779b1)).toBe(1);
-  const table = new KeyTable();
-  expect(keys.map((key) => table.intern(key))).toEqual(range(keys.length, (i) => i));
-  expect(keys.map((key) => table.find(key))).toEqual(range(keys.length, (i) => i));
-  expect([table.find(-0), table.find(0.5), table.find('0')]).toEqual([0, -1, -1]);
 });
 
 test.runIf(process.platform === 'linux')('a full disk is named, with what to do', () => {

@@ -1,0 +1,59 @@
+// With thousands of keys, rows are combined a block at a time. These inputs are large enough to take that path.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { decodeSegments } from '../../../src/executor/shuffle/segment.ts';
+import { ShuffleWriter } from '../../../src/executor/shuffle/writer.ts';
+import { Aggregator } from '../../../src/executor/spill/aggregator.ts';
+import { byKey, MB, pairsOf, plainGroups, range, withWorkspace } from '../spill/support.ts';
+
+const keyKinds = [(k) => k, (k) => k * 1e6 - 0.5, (k) => `w${k}`, (k) => `a longer key ${k}`, (k) => [k >> 4, k & 15]];
+
+/** Shows any change of order, and turns from a number into a string when it meets one. */
+const keepEnds = (a, b) => (typeof a === 'number' && typeof b === 'number' ? b : `${b}`);
+
+function reduce(pairs, merge, budgetBytes) {
+  return withWorkspace({ budgetBytes }, (workspace, { dir }) => {
+    const file = join(dir, 'output');
+    const aggregation = { create: (value) => value, merge, mergeCombined: merge };
+    const writer = new ShuffleWriter({ file, partitions: 1, combine: aggregation, workspace });
+    for (const [key, value] of pairs) writer.add(key, value);
+    writer.finish();
+    const aggregator = new Aggregator(aggregation, workspace);
+    for (const batch of decodeSegments([readFileSync(file)])) aggregator.add(batch);
+    return byKey(pairsOf(aggregator.finish()));
+  });
+}
+
+test('reducing equals a plain fold, when keys and values change their kind and tables fill', () => {
+  const kind = fc.constantFrom(...keyKinds);
+  const budget = fc.constantFrom(400_000, 64 * MB);
+  const property = fc.property(kind, kind, fc.nat(30_000), budget, (early, late, firstString, budgetBytes) => {
+    const pairs = range(15_000, (i) => [(i < 11_000 ? early : late)((i * 7919) % 5003), i]);
+    const mixed = pairs.map(([key, i]) => [key, i >= firstString && i % 100 === 0 ? `${i}` : i]);
+    for (const [rows, merge] of [
+      [pairs, (a, b) => a + b],
+      [mixed, keepEnds],
+    ]) {
+      const expected = plainGroups(rows).map(([key, values]) => [key, values.reduce(merge)]);
+      expect(JSON.stringify(reduce(rows, merge, budgetBytes))).toBe(JSON.stringify(expected));
+    }
+  });
+  fc.assert(property, { seed: 11, numRuns: 16 });
+});
+
+test('a key array that starts to be reused late is read before it changes', () => {
+  function* rows() {
+    for (let i = 0; i < 5000; i++) yield [[i, 0], 1];
+    const key = [0, 1];
+    for (; key[0] < 1000; key[0]++)
+      yield* [
+        [key, 1],
+        [key, 1],
+      ];
+  }
+  expect(reduce(rows(), (a, b) => a + b, 64 * MB).filter(([key]) => key[1] === 1)).toEqual(
+    range(1000, (i) => [[i, 1], 2]),
+  );
+});
