@@ -13,6 +13,8 @@ const entries = {
   cli: 'src/cli/main.ts',
   library: 'src/cli/library.ts',
   'driver-thread': 'src/cli/driver-thread.ts',
+  program: 'src/cli/submit/program.ts',
+  'program-watcher': 'src/cli/submit/watcher.ts',
   'cells-thread': 'src/shell/cells-thread.ts',
   'completion-thread': 'src/shell/completion-thread.ts',
   'sql-process': 'src/shell/sql/process.ts',

@@ -14,12 +14,13 @@ Examples:
   tshell --minicluster                   the same, on a private Hadoop
   tshell -e 'sc.range(1e6).sum()'        evaluate and exit
   tshell --keep-going < cells.ts         run a file cell by cell
+  tshell submit --master yarn job.ts in  run a program with its arguments
 
 Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
 3 the cluster could not be used, 130 interrupted.`;
 
 /** Names that users of Spark and Flink may try. They are refused by name, not taken for typing errors. */
-const ABSENT_COMMANDS = ['submit', 'session', 'attach', 'history'];
+const ABSENT_COMMANDS = ['session', 'attach', 'history'];
 
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
 
@@ -40,12 +41,27 @@ async function run(): Promise<number> {
     .allowExcessArguments()
     .action(async (flags: Flags, { args: [word] }: Command) => {
       if (ABSENT_COMMANDS.includes(word)) throw notAvailable(`tshell ${word}`);
-      if (word !== undefined) program.error(`error: unknown command '${word}'; to run a file, use tshell -i FILE`);
+      if (word !== undefined)
+        program.error(`error: unknown command '${word}'; to run a file, use tshell submit FILE or tshell -i FILE`);
       exitCode = await (await import('./shell.ts')).runShell(flags, version);
     });
 
   addYarnCommands(program, (code) => {
     exitCode = code;
+  });
+
+  addFlags(program.command('submit'))
+    .description('run a .ts or .js program')
+    .argument('<file>', 'the program; its createContext() takes these flags')
+    .argument('[args...]', "the program's own arguments")
+    .passThroughOptions()
+    .action(async (file: string, args: string[], flags: Flags) => {
+      exitCode = await (await import('./submit/submit.ts')).submit(file, args, flags);
+    });
+
+  // Commander would give flags that stand before a subcommand to the shell, and so drop them.
+  program.hook('preSubcommand', (_, command) => {
+    if (Object.keys(program.opts()).length > 0) program.error(`error: put the flags after '${command.name()}'`);
   });
 
   const minicluster = program.command('minicluster').description('run a private, real Hadoop on this machine');

@@ -1,8 +1,7 @@
 /** `tshell minicluster`. Only what a script would read goes to stdout. */
 import { exitCodes, interrupted } from '../errors/error.ts';
 import { miniclusterStatus, startMinicluster, stopMinicluster } from '../minicluster/minicluster.ts';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+import { ENDING_SIGNALS } from './signals.ts';
 
 const onProgress = (text: string): void => void process.stderr.write(`minicluster: ${text}\n`);
 
@@ -10,14 +9,14 @@ const onProgress = (text: string): void => void process.stderr.write(`minicluste
 export async function ensureRunning(): Promise<Record<string, string>> {
   const controller = new AbortController();
   const abort = (): void => controller.abort(interrupted());
-  for (const name of SIGNALS) process.on(name, abort);
+  for (const name of ENDING_SIGNALS) process.on(name, abort);
   try {
     const { confDir } = await startMinicluster({ onProgress, signal: controller.signal });
     return { HADOOP_CONF_DIR: confDir, YARN_CONF_DIR: confDir };
   } catch (error) {
     throw controller.signal.reason ?? error;
   } finally {
-    for (const name of SIGNALS) process.off(name, abort);
+    for (const name of ENDING_SIGNALS) process.off(name, abort);
   }
 }
 

@@ -1,12 +1,10 @@
 /** The front end for pipes and `-e`: runs cells one after the other, and decides the exit code. */
-import { constants } from 'node:os';
 import { exitCodes } from '../errors/error.ts';
 import { type ErrorReport, toReport } from '../errors/report.ts';
 import type { CellEnd } from '../shell/protocol.ts';
 import type { Session } from '../shell/session.ts';
 import { PlainPrinter } from './plain-printer.ts';
-
-const killedBy = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+import { ENDING_SIGNALS, killedBy } from './signals.ts';
 
 export function runPlain(session: Session, cells: AsyncIterable<string>, { keepGoing = false }): Promise<number> {
   const printer = new PlainPrinter();
@@ -47,7 +45,7 @@ export function runPlain(session: Session, cells: AsyncIterable<string>, { keepG
   }
 
   // A second signal does not wait for the clean-up; the application then ends by itself.
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  for (const signal of ENDING_SIGNALS) {
     let wasSeen = false;
     process.on(signal, () => {
       if (wasSeen && isQuitting) process.exit(killedBy(signal));

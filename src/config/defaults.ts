@@ -38,10 +38,20 @@ export interface LoadOptions {
   readonly env?: NodeJS.ProcessEnv;
 }
 
+let adopted: Settings | undefined;
+
+/** Under `tshell submit`: the command's settings, which already hold the file's, take its place in this process. */
+export function adoptSettings(settings: Settings): void {
+  adopted = settings;
+}
+
+export const adoptedSettings = (): Settings | undefined => adopted;
+
 export function loadSettings(
   layers: readonly Layer[],
   { propertiesFile, env }: LoadOptions = {},
 ): { settings: Settings; warnings: string[] } {
+  if (adopted) return resolveSettings(layers, adopted);
   const file = resolve(propertiesFile ?? join(settingsDir(env), 'tshell-defaults.conf'));
   if (propertiesFile === undefined && !existsSync(file)) return resolveSettings(layers);
   return resolveSettings([{ source: file, values: parseProperties(readTextFile(file), file) }, ...layers]);

@@ -7,7 +7,7 @@ import { exitCodes } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../net/thread-link.ts';
 import type { Environment } from '../plan/hosts.ts';
-import { CELLS_THREAD_NAME, terminateExecution } from './interrupter.ts';
+import { CELLS_THREAD_NAME, CONTEXT_CHECKS_OFF, GRACE_MS, stopCellsByForce } from './interrupter.ts';
 import type { CellEnd, ShellEvent } from './protocol.ts';
 import { type CellsThreadData, cellsService } from './services.ts';
 
@@ -16,8 +16,6 @@ interface Cell {
   readonly code: string;
 }
 
-/** How long a cell has to stop by itself, running its `finally` blocks, before it is stopped by force. */
-const GRACE_MS = 350;
 const INTERRUPTED: CellEnd = { outcome: 'interrupted', exitCode: exitCodes.interrupted };
 
 export class CellsClient {
@@ -40,8 +38,7 @@ export class CellsClient {
     this.worker = new Worker(distFile('cells-thread.js'), {
       name: CELLS_THREAD_NAME,
       workerData,
-      // A callback that is stopped by force never leaves its async context, for which Node would abort the process.
-      execArgv: ['--no-force-async-hooks-checks'],
+      execArgv: [CONTEXT_CHECKS_OFF],
       transferList: [driverEnd.port, theirs.port],
       resourceLimits: heapMb === undefined ? {} : { maxOldGenerationSizeMb: heapMb },
     });
@@ -111,7 +108,7 @@ export class CellsClient {
     // Force may hit the very handler that would have answered, so ask afresh each time.
     const hasStopped = (): Promise<unknown> => this.link.call(cellsService, 'abandon', { id: cell.id }).catch(() => {});
     while (await Promise.race([hasStopped().then(() => false), sleep(GRACE_MS, true)])) {
-      await terminateExecution();
+      await stopCellsByForce();
     }
     this.end(cell, INTERRUPTED);
     this.release();

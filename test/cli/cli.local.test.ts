@@ -28,6 +28,9 @@ test.each([
   [['--properties-file', 'missing.conf'], 'no such file'],
   [['-i', 'missing.ts'], 'no such file'],
   [['--jars', 'missing.jar', '-e', '1'], 'missing.jar'],
+  [['--master', 'yarn', 'submit', 'a.ts'], "after 'submit'"],
+  [['submit', 'app.jar'], '--jars'],
+  [['submit', 'missing.ts'], 'no such file'],
   [['minicluster', 'restart'], 'unknown command'],
 ])('%j is refused with exit code 2', async (args, message) => {
   expect(await runCli(args, { cwd })).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining(message) });

@@ -7,6 +7,7 @@ const { stdout: script } = await runCli(['completion', 'bash']);
 test.each([
   ['--executor-m', '--executor-memory'],
   ['--verbose --master y', 'yarn'],
+  ['submit --qu', '--queue'],
   ['minic', 'minicluster'],
   ['minicluster sta', 'start status'],
   ['completion z', 'zsh'],

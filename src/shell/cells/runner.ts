@@ -12,6 +12,7 @@ import { RDD } from '../../rdd/rdd.ts';
 import type { ShellContext } from '../commands/command.ts';
 import { commands } from '../commands/index.ts';
 import { findCommand } from '../commands/look-up.ts';
+import { isForcedStop } from '../interrupter.ts';
 import type { CellEnd } from '../protocol.ts';
 import { type PastCell, sessionService } from '../services.ts';
 import { continuingLastValue, isCommand, LAST_VALUE } from '../syntax.ts';
@@ -92,7 +93,7 @@ export class Runner {
 
   /** For an exception in a timer, or a rejection that nobody handled. */
   reportLate(error: unknown, what: string): void {
-    if (codeOf(error) === 'INTERRUPTED') return;
+    if (codeOf(error) === 'INTERRUPTED' || isForcedStop(error)) return;
     const display = errorDisplay(error);
     const message = `${what} ${display.message.replace(/^Uncaught /, '')}`;
     this.parts.output.emit({ type: 'display', display: { ...display, message } });
