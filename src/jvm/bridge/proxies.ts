@@ -5,7 +5,7 @@
 import { inspect } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
 import { registerReviver, staysHome, travelByName } from '../../codec/travel.ts';
-import { TshellError } from '../../errors/error.ts';
+import { codeOf, TshellError } from '../../errors/error.ts';
 import { currentThread } from '../../plan/current.ts';
 import type { Reference } from '../wire.ts';
 import { Bridge, type Description, type Proxies } from './bridge.ts';
@@ -61,7 +61,13 @@ function mapBatch(self: object, name: string, items: readonly unknown[]): unknow
       size += typeof item === 'string' || item instanceof Uint8Array || Array.isArray(item) ? item.length : 0;
       batch.push(item);
     }
-    results.push(...bridge().request('map', self, name, batch));
+    try {
+      results.push(...bridge().request('map', self, name, batch));
+    } catch (error) {
+      // The engine shows the row that an error's index points at.
+      const [index] = /^(JVM_|NO_JAVA)/.test(codeOf(error) ?? '') ? [] : bridge().request('failedItem');
+      throw typeof index === 'number' ? Object.defineProperty(error, BATCH, { value: results.length + index }) : error;
+    }
   }
   return results;
 }

@@ -126,11 +126,12 @@ class Scan {
   }
 
   /** The jar to blame: the one that has the class, or the rest of its package. */
-  private culpritOf({ owner }: Break): Container | 'jdk' | 'nobody' {
+  private culpritOf(broken: Break): Container | 'jdk' | 'nobody' {
+    const { owner } = broken;
     const { linker, container } = this;
     if (linker.isPlatform(owner) || owner.startsWith('java/')) return 'jdk';
     const neighbours = linker.index.neighboursOf(owner);
-    return linker.holderOf(owner) ?? (neighbours.includes(container) ? undefined : neighbours[0]) ?? 'nobody';
+    return linker.culpritOf(broken, container) ?? (neighbours.includes(container) ? undefined : neighbours[0]) ?? 'nobody';
   }
 
   private async linkDrafts(): Promise<Draft[]> {

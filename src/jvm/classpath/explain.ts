@@ -52,7 +52,8 @@ function likeness({ owner, member }: Break, message: string): number {
 
 async function explainBreak(broken: Break, user: ClassFile, linker: Linker): Promise<Explanation> {
   const rescue = await findRescuer(broken, user, linker);
-  const [userJar, ownerJar] = [jarOf(user.name, linker), jarOf(broken.owner, linker)];
+  const holder = linker.culpritOf(broken, linker.holderOf(user.name));
+  const [userJar, ownerJar] = [jarOf(user.name, linker), holder ? labelOf(holder) : jarOf(broken.owner, linker)];
   const isUnimplemented = broken.flaw === 'unimplemented';
   const instead =
     broken.flaw === 'noMember'
@@ -68,7 +69,6 @@ async function explainBreak(broken: Break, user: ClassFile, linker: Linker): Pro
     const hidden = row('hidden', `${labelOf(rescue.hidden)}, which ${broken.flaw === 'noMember' ? 'has it' : 'fits'}`);
     return { lines: [...lines, hidden], remedy: fixWith(promoteCommand(rescue.hidden, rescue.winner)) };
   }
-  const holder = linker.holderOf(broken.owner);
   const library = holder?.entry.artifact?.requestedBy
     ? `${holder.entry.artifact.origin.split(':', 2).join(':')}:VERSION`
     : 'PATH';

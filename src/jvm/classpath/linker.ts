@@ -127,6 +127,14 @@ export class Linker {
     return found;
   }
 
+  /** The jar to blame. For a member that the user's own class should have inherited, that of its nearest foreign supertype. */
+  culpritOf({ owner, flaw }: Break, user: Container | undefined): Container | undefined {
+    const holder = this.holderOf(owner);
+    const type = flaw === 'noMember' && holder === user ? this.lookUp(owner) : undefined;
+    const holders = ((type && this.lineage(type)) || []).map(({ name }) => this.holderOf(name));
+    return holders.find((each) => each && each !== user) ?? holder;
+  }
+
   /** What keeps a class from loading or running. Abstract methods are checked only against other jars' types. */
   breaksOf(type: ClassFile): Break[] {
     const breaks = this.inheritanceBreaks(type);

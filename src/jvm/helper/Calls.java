@@ -11,6 +11,8 @@ final class Calls {
   private final Reader request;
   private final Writer reply;
   private final Connection connection;
+  /** The index of the item being mapped. It stays behind when one fails, until it is asked for. */
+  private Integer mapping;
 
   Calls(Session session, Reader request, Writer reply, Connection connection) {
     this.session = session;
@@ -30,6 +32,7 @@ final class Calls {
     switch (operation) {
       case "call": call(next(), next(), next()); return;
       case "map": map(next(), next(), next()); return;
+      case "failedItem": reply.value(mapping); mapping = null; return;
       case "new": construct(next(), next()); return;
       case "get": get(next(), next()); return;
       case "describe": describe(next()); return;
@@ -67,7 +70,11 @@ final class Calls {
   /** Each result is written before the next call, which may change it. */
   private void map(Reference target, String name, List<Object> items) throws Exception {
     Overloads overloads = membersOf(target).methods(name, isStatic(target));
-    for (Object item : items) reply.value(invoke(target, overloads, Collections.singletonList(item), false));
+    for (int i = 0; i < items.size(); i++) {
+      mapping = i;
+      reply.value(invoke(target, overloads, Collections.singletonList(items.get(i)), false));
+    }
+    mapping = null;
   }
 
   private void construct(Reference type, List<Object> args) throws Exception {
