@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { TshellError } from '../errors/error.ts';
 import { currentThread } from '../plan/current.ts';
 import { installedDependencies } from './client.ts';
+import { travelAsGlobal } from './global.ts';
 
 /** The files, archives and jars that were added to the application, wherever the code runs. */
 export const Files = {
@@ -26,3 +27,5 @@ export const Files = {
     });
   },
 };
+
+travelAsGlobal('Files', Files);

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { travelAsGlobal } from '../deps/global.ts';
 import { TshellError } from '../errors/error.ts';
 import { bridge, namedProxy, subjectOf } from './bridge/proxies.ts';
 
@@ -54,3 +55,5 @@ export const Java = {
     bridge().request('free', object);
   },
 };
+
+travelAsGlobal('Java', Java);

@@ -101,7 +101,8 @@ describe.each([
 });
 
 test.each([
-  ['S.exact(1.5)', 't.Sample.exact cannot take (1.5).\nIt takes: exact(int)'],
+  ['S.exact(1.5)', 't.Sample.exact cannot take (1.5).'],
+  ['S.exact()', 'It takes: exact(int)'],
   ['S.exact(2 ** 31)', 'cannot take (2147483648)'],
   ['S.exact(null)', 'cannot take (null)'],
   ['S.either(S.both())', 'is ambiguous'],
@@ -128,7 +129,7 @@ test('a Java method can be the mapped function, and what it prints is task outpu
 
 test('a batch that fails names its row', async () => {
   const rows = "Array.from({ length: 3000 }, (_, i) => (i === 2500 ? null : String(i)))";
-  expect(await failure(`sc.parallelize(${rows}, 1).map(Java.type('java.lang.Long').parseLong).count()`)).toMatch(/NumberFormatException[\s\S]*(row|element|input).*null/);
+  expect(await failure(`sc.parallelize(${rows}, 1).map(Java.type('java.lang.Long').parseLong).count()`)).toMatch(/NumberFormatException[\s\S]*record: null/);
 });
 
 test('handles are released within one turn of the event loop, and those in use are kept', async () => {

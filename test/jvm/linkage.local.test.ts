@@ -119,7 +119,7 @@ const job = sc.range(0, 3, 1, 3).map(async () => { console.log('waiting'); while
   });
 
   test('can be a folder of classes', async () => {
-    expect(await output(`:jar ${jars['lib-1.0'].classes} --first\nconsole.log(inTask(() => Lib.version()))`)).toMatch(/one\n$/);
+    expect(await output(`void cached.unpersist()\n:jar ${jars["lib-1.0"].classes} --first\nconsole.log(inTask(() => Lib.version()))`)).toMatch(/one\n$/);
   });
 });
 
