@@ -1,5 +1,6 @@
 import { loadSettings } from '../config/defaults.ts';
 import { setting } from '../config/settings.ts';
+import { shipStartupModules } from '../deps/modules/loader.ts';
 import { TshellError } from '../errors/error.ts';
 import { ThreadLink } from '../net/thread-link.ts';
 import { eventService } from '../plan/events.ts';
@@ -61,5 +62,11 @@ export function createContext(options: ContextOptions = {}): Context {
   });
   if (!open.size) process.on('exit', endAll);
   open.add(context);
+  try {
+    shipStartupModules();
+  } catch (error) {
+    context.end('failed');
+    throw error;
+  }
   return context;
 }

@@ -64,7 +64,7 @@ export interface ModuleRules {
   /** Called before each value is encoded, to look through the modules that have been loaded since. */
   prepare(lastResort: boolean): void;
   /** What to send in place of `require`, `import` and their like, for a function in `file` that uses them. */
-  standInFor(variable: { name: string; value: unknown; calledWith: ReadonlySet<string> }, file: string): unknown;
+  standInFor(variable: { name: string; value: unknown; calledWith: readonly string[] }, file: string): unknown;
 }
 
 let rules: ModuleRules | undefined;

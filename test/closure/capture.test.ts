@@ -207,6 +207,39 @@ describe('what cannot travel', () => {
   });
 });
 
+describe('a class that also starts jobs', () => {
+  const context = { range: () => [] };
+  staysHome(context, { what: 'the context', advice: 'Stay.' });
+
+  class Job {
+    factor = 3;
+    constructor(held) {
+      this.held = held;
+    }
+    static double(x) {
+      return 2 * x;
+    }
+    static run() {
+      return context.range();
+    }
+    scaler() {
+      return (x) => x * this.factor;
+    }
+  }
+
+  test('travels for its other methods and fields', () => {
+    expect(send((x) => Job.double(x))(2)).toBe(4);
+    expect(send(new Job(context).scaler())(2)).toBe(6);
+  });
+
+  test('is refused if the function calls such a method, or fails clearly if that is hidden', () => {
+    expect(() => capture(() => Job.run())).toThrow(
+      'Cannot send context: it is the context. It is reached through Job.',
+    );
+    expect(() => send((name) => Job[name]())('run')).toThrow('Cannot use context in a task: it is the context.');
+  });
+});
+
 test('a value that travels by name is not looked into', () => {
   const { proxy, revoke } = Proxy.revocable(() => {}, {});
   revoke();

@@ -5,9 +5,8 @@
  * their results travel as values.
  */
 import type * as acorn from 'acorn';
-import { ancestor, simple } from 'acorn-walk';
-import { analyze } from 'eslint-scope';
-import type * as estree from 'estree';
+import { ancestor } from 'acorn-walk';
+import { type Names, namesIn } from './names.ts';
 import { exposePrivateFields, privateMembersOf } from './private-syntax.ts';
 import { Edits, HOOKS, parseLoosely } from './syntax.ts';
 
@@ -19,23 +18,11 @@ export const IMPORT_META = '$mport_meta';
 
 export type Form = 'function' | 'arrow' | 'method' | 'class';
 
-export interface FreeVariable {
-  readonly name: string;
-  assigned: boolean;
-  /** The properties read from it, if it is used in no other way. */
-  members: Set<string> | undefined;
-  /** The strings it is called with, as in `require('x')`. */
-  readonly calledWith: Set<string>;
-}
-
-export interface Analysis {
+export interface Analysis extends Names {
   readonly form: Form;
   readonly text: string;
   /** Where in the source V8 says the function is. */
   readonly anchor: number;
-  readonly variables: readonly FreeVariable[];
-  /** What it uses of the function around it, or of its own receiver. */
-  readonly uses: { this: boolean; arguments: boolean; super: boolean };
   readonly derived: boolean;
   /** The expressions of a class's computed keys. */
   readonly keys: readonly string[];
@@ -96,49 +83,6 @@ function detach(program: acorn.Program, edits: Edits): void {
   });
 }
 
-function freeVariablesOf(program: acorn.Program): FreeVariable[] {
-  const members = new Map<unknown, string>();
-  const calls = new Map<unknown, string>();
-  simple(program, {
-    MemberExpression({ object, property, computed }) {
-      if (!computed && property.type === 'Identifier') members.set(object, property.name);
-    },
-    CallExpression({ callee, arguments: [first] }) {
-      if (first?.type === 'Literal' && typeof first.value === 'string') calls.set(callee, first.value);
-    },
-  });
-  const options = { ecmaVersion: 2022, sourceType: 'script', optimistic: true, ignoreEval: true } as const;
-  const variables = new Map<string, FreeVariable>();
-  for (const reference of analyze(program as estree.Node as estree.Program, options).globalScope?.through ?? []) {
-    const { name } = reference.identifier;
-    if (name === PARENT || name === KEYS || name === HOOKS || name === 'undefined') continue;
-    const variable = variables.get(name) ?? { name, assigned: false, members: new Set(), calledWith: new Set() };
-    variables.set(name, variable);
-    variable.assigned ||= reference.isWrite();
-    const member = members.get(reference.identifier);
-    if (member === undefined) variable.members = undefined;
-    else variable.members?.add(member);
-    const argument = calls.get(reference.identifier);
-    if (argument !== undefined) variable.calledWith.add(argument);
-  }
-  return [...variables.values()];
-}
-
-function receiverUses(root: Root): { this: boolean; super: boolean } {
-  const uses = { this: false, super: false };
-  const ownReceiver = /^(FunctionExpression|FunctionDeclaration|PropertyDefinition|StaticBlock)$/;
-  const isOurs = (ancestors: acorn.Node[]) => !ancestors.some((node) => node !== root && ownReceiver.test(node.type));
-  ancestor(root, {
-    ThisExpression(_, __, ancestors) {
-      uses.this ||= isOurs(ancestors);
-    },
-    Super(_, __, ancestors) {
-      if (isOurs(ancestors)) uses.this = uses.super = true;
-    },
-  });
-  return uses;
-}
-
 function anchorOf(root: Root, code: string): number {
   if (root.type === 'ClassExpression') {
     const isConstructor = (member: acorn.AnyNode) =>
@@ -155,14 +99,12 @@ export function analyse(source: string): Analysis {
   const keys = root.type === 'ClassExpression' ? cutDefinitionTimeCode(root, code, edits) : [];
   detach(program, edits);
   const edited = exposePrivateFields(edits.toString());
-  const variables = freeVariablesOf(edited === code ? program : parseLoosely(edited));
   const forms = { ClassExpression: 'class', ArrowFunctionExpression: 'arrow', FunctionExpression: 'function' } as const;
   return {
     form: code.startsWith('({') ? 'method' : forms[root.type],
     text: edited.slice(2, -2),
     anchor: anchorOf(root, code) - 2,
-    variables: variables.filter(({ name }) => name !== 'arguments'),
-    uses: { ...receiverUses(root), arguments: variables.some(({ name }) => name === 'arguments') },
+    ...namesIn(edited === code ? root : parseFunction(edited.slice(2, -2)).root, [PARENT, KEYS, HOOKS]),
     derived: root.type === 'ClassExpression' && Boolean(root.superClass),
     keys,
   };

@@ -5,6 +5,7 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { withUndo } from './undo.ts';
 
 export type AnyFunction = (...args: unknown[]) => unknown;
 
@@ -157,17 +158,18 @@ export function evaluateOnEntry(
     post('Debugger.resume', { terminateOnResume: true });
   };
   const breakpoint = post<object>('Debugger.setBreakpointOnFunctionCall', { objectId: remoteIdOf(fn) });
-  connect().on('Debugger.paused', onPause);
-  post('Debugger.setSkipAllPauses', { skip: false });
-  try {
-    swapSlot(start);
-    // Having a timeout is what makes V8 end the termination at this call, instead of unwinding the whole thread.
-    connect().post('Runtime.evaluate', { expression: `void ${SLOT}()`, timeout: 600_000, objectGroup }, () => {});
-  } finally {
+  const undo = () => {
     connect().off('Debugger.paused', onPause);
     post('Debugger.setSkipAllPauses', { skip: true });
     post('Debugger.removeBreakpoint', breakpoint);
     release();
-  }
+  };
+  withUndo(undo, () => {
+    connect().on('Debugger.paused', onPause);
+    post('Debugger.setSkipAllPauses', { skip: false });
+    swapSlot(start);
+    // Having a timeout is what makes V8 end the termination at this call, instead of unwinding the whole thread.
+    connect().post('Runtime.evaluate', { expression: `void ${SLOT}()`, timeout: 600_000, objectGroup }, () => {});
+  });
   return result;
 }

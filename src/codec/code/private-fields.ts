@@ -11,6 +11,7 @@ import { type AnyFunction, evaluateOnEntry, isHarmless } from './inspector.ts';
 import { exposureOf, mayHavePrivateMembers, privateMembersOf } from './private-syntax.ts';
 import { isNodes } from './reflect.ts';
 import { HOOKS, parseLoosely } from './syntax.ts';
+import { withUndo } from './undo.ts';
 
 interface Exposure {
   readonly fields: readonly string[];
@@ -125,11 +126,7 @@ function Parent() {
 
 function constructHooked({ type }: Level, target: AnyFunction): object {
   hooks.blank = true;
-  try {
-    return Reflect.construct(type, anyArguments, target);
-  } finally {
-    hooks.blank = false;
-  }
+  return Reflect.construct(type, anyArguments, target);
 }
 
 /** Runs the constructor if V8 finds that it has no effects. Otherwise stops it before its body, which is far slower. */
@@ -152,16 +149,17 @@ function constructUnhooked(level: Level, target: AnyFunction): object {
 
 function stamp(level: Level, object: object, target: AnyFunction): object {
   const construct = level.hooked ? constructHooked : constructUnhooked;
-  if (!level.derived) return construct(level, target);
   const parent = Object.getPrototypeOf(level.type);
-  Object.setPrototypeOf(level.type, Parent);
-  stamping = object;
-  try {
-    return construct(level, target);
-  } finally {
+  const undo = () => {
+    hooks.blank = false;
     stamping = undefined;
-    Object.setPrototypeOf(level.type, parent);
-  }
+    if (level.derived) Object.setPrototypeOf(level.type, parent);
+  };
+  return withUndo(undo, () => {
+    if (level.derived) Object.setPrototypeOf(level.type, Parent);
+    stamping = object;
+    return construct(level, target);
+  });
 }
 
 /** `object`, or a new one where the base class must make it, with all private members and no new properties. */

@@ -1,10 +1,11 @@
 /** Reads a live function: its code, and the present values of everything that the code names. */
 import { types } from 'node:util';
 import { moduleRules, travelNameOf } from '../travel.ts';
-import { type Analysis, analyse, type FreeVariable, IMPORT, IMPORT_META } from './analyse.ts';
+import { type Analysis, analyse, IMPORT, IMPORT_META } from './analyse.ts';
 import { revivedCodeOf, type Surroundings } from './compile.ts';
 import { evaluateInside, sourceOf } from './inside.ts';
 import { type AnyFunction, type Location, locationOf, type Scope, scopesOf } from './inspector.ts';
+import type { FreeVariable } from './names.ts';
 import { isNodeGlobal, rootPathOf } from './natives.ts';
 
 export interface Variable extends FreeVariable {
@@ -78,7 +79,7 @@ export function isNamespace(value: unknown): value is Record<string, unknown> {
 function narrow({ name, members }: FreeVariable, value: unknown): unknown {
   const isImport = /^(__vi_import_|__vite_ssr_import_|import_\w+$)/.test(name) && typeof value === 'object' && value;
   if (!members || !(isImport || isNamespace(value)) || travelNameOf(value as object)) return value;
-  return Object.fromEntries([...members].map((member) => [member, Reflect.get(value as object, member)]));
+  return Object.fromEntries(members.map((member) => [member, Reflect.get(value as object, member)]));
 }
 
 function scopeWith(name: string, scopes: readonly Scope[]): Scope | undefined {

@@ -5,6 +5,7 @@
 import { evaluateInside } from './inside.ts';
 import type { AnyFunction } from './inspector.ts';
 import { type Reflection, readVariable, type Variable } from './reflect.ts';
+import { withUndo } from './undo.ts';
 
 export interface Cell {
   value: unknown;
@@ -26,16 +27,17 @@ function identify(name: string, uses: readonly Use[]): unknown[] {
   });
   const marks = new Set<unknown>(writers.map(({ mark }) => mark));
   const globalIsAssigned = uses.some(({ variable }) => variable.isGlobal && variable.assigned);
-  try {
+  const restore = () => {
+    for (const { set, value } of writers) set(value);
+  };
+  return withUndo(restore, () => {
     for (const { set, mark } of writers) set(mark);
     return uses.map(({ fn, variable }) => {
       if (variable.isGlobal) return globalIsAssigned ? globalThis : undefined;
       const seen = readVariable(fn, name);
       return marks.has(seen) ? seen : undefined;
     });
-  } finally {
-    for (const { set, value } of writers) set(value);
-  }
+  });
 }
 
 export function findSharedCells(functions: ReadonlyMap<AnyFunction, Reflection>): SharedCells {

@@ -8,19 +8,36 @@ const MAX_JOINED = 2 ** 27;
 /** From this length on, V8's substring points into its parent, so one kept key would keep a whole batch alive. */
 const SLICED_LENGTH = 13;
 
-export function writeNumbers(out: ByteWriter, values: ArrayLike<unknown>): boolean {
-  let [least, most, isWhole] = [0, 0, true];
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (typeof value !== 'number') return false;
-    if ((value | 0) !== value || (value === 0 && 1 / value < 0)) isWhole = false;
-    else if (value > most) most = value;
-    else if (value < least) least = value;
+/** Each loop here sees one kind of array, which is what makes it quick. */
+function toDoubles(values: ArrayLike<unknown>): Float64Array | undefined {
+  if (values instanceof Float64Array) return values;
+  if (ArrayBuffer.isView(values)) return new Float64Array(values as ArrayLike<number>);
+  for (let i = 0; i < values.length; i++) if (typeof values[i] !== 'number') return undefined;
+  return new Float64Array(values as ArrayLike<number>);
+}
+
+/** The same numbers in the smallest type that holds them all. */
+function narrow(doubles: Float64Array): NodeJS.TypedArray {
+  const wholes = new Int32Array(doubles.length);
+  let signs = 0;
+  let magnitudes = 0;
+  for (let i = 0; i < doubles.length; i++) {
+    const whole = doubles[i] | 0;
+    if (whole !== doubles[i] || (whole === 0 && 1 / doubles[i] < 0)) return doubles;
+    wholes[i] = whole;
+    signs |= whole;
+    magnitudes |= whole ^ (whole >> 31);
   }
-  const type = !isWhole ? 3 : least >= 0 && most < 256 ? 0 : least >= -32768 && most < 32768 ? 1 : 2;
+  return signs >>> 8 === 0 ? new Uint8Array(wholes) : magnitudes >>> 15 === 0 ? new Int16Array(wholes) : wholes;
+}
+
+export function writeNumbers(out: ByteWriter, values: ArrayLike<unknown>): boolean {
+  const doubles = toDoubles(values);
+  if (!doubles) return false;
+  const numbers = narrow(doubles);
   out.byte(Column.numbers);
-  out.byte(type);
-  out.raw(new NUMBER_TYPES[type](values as ArrayLike<number>));
+  out.byte(NUMBER_TYPES.findIndex((type) => numbers instanceof type));
+  out.raw(numbers);
   return true;
 }
 

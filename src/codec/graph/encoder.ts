@@ -11,6 +11,7 @@ import { definitionOf, type Reflection, readVariable, reflect, Unreadable } from
 import { findSharedCells, type SharedCells } from '../code/sharing.ts';
 import { moduleRules, type TravelName } from '../travel.ts';
 import { type Body, DataEncoder } from './data-encoder.ts';
+import { fieldsOfThis, leaveBehind } from './driver-only.ts';
 import { Tag } from './format.ts';
 import type { Place } from './path.ts';
 
@@ -19,7 +20,7 @@ export interface EncodeOptions {
   readonly rootName: string;
   /** Write each class apart, for rows: they are many, and their readers mostly know the class already. */
   readonly classesApart?: boolean;
-  /** Copying has failed, so whatever a module exports goes by name. */
+  /** Copying has failed, so what a module exports goes by name, and what no task needs stays behind. */
   readonly lastResort?: boolean;
 }
 
@@ -66,13 +67,17 @@ class Encoder extends DataEncoder {
     const cells = this.#shared?.get(fn) ?? new Map();
     const own = variables.filter((variable) => !cells.has(variable.name));
     const { form, text } = analysis;
+    const { lastResort } = this.#options;
     const code: Code = { ...location, form, text, strict, names: own.map((it) => it.name), shared: [...cells.keys()] };
     this.wrapper(Tag.function, place, known?.id, known && takenAtOf(known), JSON.stringify(code), surroundings.parent);
-    this.value(surroundings.receiver, place, { variable: 'this' });
+    this.value(lastResort ? fieldsOfThis(reflection) : surroundings.receiver, place, { variable: 'this' });
     this.#list(surroundings.args, place, { variable: 'arguments' });
     this.#list(surroundings.keys, place, undefined);
     return () => {
-      for (const { name, value } of own) this.value(value, place, { variable: name });
+      const others = lastResort ? [...this.functions.values()].filter((other) => other !== reflection) : undefined;
+      for (const variable of own) {
+        this.value((others && leaveBehind(variable, others)) ?? variable.value, place, { variable: variable.name });
+      }
       for (const [name, cell] of cells) this.value(cell, place, { variable: name });
       this.#members(fn, form === 'class', Boolean(known), place);
     };
@@ -180,7 +185,7 @@ export function encodeValue(
   try {
     first.write(value);
   } catch (error) {
-    if (!moduleRules() || options.lastResort || codeOf(error) !== 'CANNOT_TRAVEL') throw error;
+    if (options.lastResort || codeOf(error) !== 'CANNOT_TRAVEL') throw error;
     out.length = start;
     return encodeValue(out, value, { ...options, lastResort: true });
   }

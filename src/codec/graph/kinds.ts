@@ -19,7 +19,8 @@ function ruleFor(name: string): HomeRule {
   if (/^Weak/.test(name)) {
     return {
       what: `a ${name}, whose content cannot be listed`,
-      advice: 'Use a Map or a Set, or create it inside the function.',
+      advice:
+        'Use a Map or a Set, or create it inside the function. If it stands for a #field, compile for ES2022 or later.',
     };
   }
   if (/Iterator|Generator/.test(name)) {

@@ -1,0 +1,3 @@
+import { promptCases } from './cells.ts';
+
+promptCases(['--master', 'local[2]'], {});
