@@ -5,12 +5,13 @@ import { renderError } from './error.ts';
 import { escapeLine, escapeText } from './escape.ts';
 import { paintValue } from './highlight.ts';
 import { renderLine } from './line-chart.ts';
+import { wrapProse } from './prose.ts';
 import { renderTable } from './table.ts';
 import { colorTheme, plainTheme, type Theme } from './theme.ts';
 import { truncate } from './width.ts';
 
 export interface RenderOptions {
-  /** Columns for tables, charts and source lines. `Infinity` cuts nothing. Prose is left for the terminal to wrap. */
+  /** `Infinity` cuts and wraps nothing. Values and error messages are left for the terminal to wrap, to be copied whole. */
   readonly width: number;
   /** Without it the text has no escape codes at all. */
   readonly color: boolean;
@@ -29,7 +30,7 @@ export function renderDisplay(display: Display, { width, color }: RenderOptions)
   const theme = color ? colorTheme : plainTheme;
   switch (display.kind) {
     case 'text':
-      return display.style === 'value' ? paintValue(display.text, theme) : escapeText(display.text);
+      return display.style === 'value' ? paintValue(display.text, theme) : wrapProse(escapeText(display.text), width);
     case 'table':
       return renderTable(display, width, theme);
     case 'chart':

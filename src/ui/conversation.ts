@@ -59,7 +59,7 @@ export class Conversation {
 
   /** Runs a cell that the user wrote. */
   submit(code: string): void {
-    if (this.leaving !== 'no') return;
+    if (this.leaving === 'now') return;
     const isBlank = !code.trim();
     if (!this.isBusy) this.echo(code);
     if (isBlank) return;

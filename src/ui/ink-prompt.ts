@@ -12,16 +12,20 @@ import { change, type Editor, newEditor } from './editor/state.ts';
 import type { FrontEnd, Host } from './front-end.ts';
 import type { Key } from './terminal/keys.ts';
 import { Terminal } from './terminal/terminal.ts';
-import { echoCell, textWidth } from './view/code.ts';
-import { drawFrame } from './view/frame.tsx';
-import { SPINNER_STEP_MS } from './view/parts.tsx';
-import { PATIENCE_MS } from './view/work.tsx';
+import { drawEditor, echoCell, textWidth } from './view/code.ts';
+import type { View } from './view/frame.tsx';
+import { PATIENCE_MS, SPINNER_STEP_MS } from './view/pace.ts';
 
 const FRAME_MS = 25;
 /** Characters of scrollback in a frame. An echo queues behind them, so there are fewer while someone is typing. */
 const SLICE = 65_536;
 const SLICE_WHILE_TYPING = 4096;
 const TYPING_MS = 1000;
+
+/** Loading ink takes as long as all the rest of the start, so the first frames are the editor alone. */
+function drawFirstFrame({ editor, conversation, columns, rows, theme }: View) {
+  return drawEditor(editor, { columns, height: Math.max(1, rows - 1), isBusy: conversation.isBusy, theme });
+}
 
 export class InkPrompt implements FrontEnd {
   readonly conversation: Conversation;
@@ -30,6 +34,7 @@ export class InkPrompt implements FrontEnd {
   private readonly terminal: Terminal;
   private readonly assistant: Assistant;
   private editor: Editor;
+  private draw = drawFirstFrame;
   /** Shown until the next key. */
   private answer: string | undefined;
   private lastKeyAt = -Infinity;
@@ -59,6 +64,11 @@ export class InkPrompt implements FrontEnd {
 
   open(): void {
     this.terminal.open();
+    this.paint();
+    void import('./view/frame.tsx').then(({ drawFrame }) => {
+      this.draw = drawFrame;
+      this.paintIn(0);
+    });
   }
 
   close(): void {
@@ -158,7 +168,7 @@ export class InkPrompt implements FrontEnd {
     const isTyping = performance.now() - this.lastKeyAt < TYPING_MS;
     const scrolled = conversation.transcript.take(isTyping ? SLICE_WHILE_TYPING : SLICE);
     const help = this.answer ?? (asked && now - asked.at > PATIENCE_MS ? 'completing…' : signature);
-    this.terminal.paint(drawFrame({ ...this.terminal.size, theme, now, editor, conversation, help }), scrolled);
+    this.terminal.paint(this.draw({ ...this.terminal.size, theme, now, editor, conversation, help }), scrolled);
     this.lastPaintAt = performance.now();
     if (!conversation.transcript.isEmpty) this.paintSoon();
     else if (asked || conversation.isChanging) this.paintIn(SPINNER_STEP_MS);

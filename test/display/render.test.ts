@@ -46,6 +46,16 @@ describe('a table', () => {
   });
 });
 
+test('prose wraps between words, under its own column, and a path stays whole', () => {
+  const prose = (text) => draw({ kind: 'text', style: 'plain', text }, 30);
+  expect(prose(':jobs   list the running and the recent jobs')).toEqual([
+    ':jobs   list the running and',
+    '        the recent jobs',
+  ]);
+  expect(prose(':jobs               list the recent jobs')).toEqual([':jobs', '    list the recent jobs']);
+  expect(prose(`Saved to /${'x'.repeat(40)}`)).toEqual(['Saved to', `/${'x'.repeat(40)}`]);
+});
+
 describe('a chart', () => {
   test('has bars in proportion, with negative ones to the left of the axis', () => {
     expect(draw(chart('bar', [10, 5, 0]), 16)).toEqual(['a ┤▇▇▇▇▇▇▇▇▇▇ 10', 'b ┤▇▇▇▇▇ 5', 'c ┤ 0']);

@@ -12,7 +12,8 @@ import type { Frame } from '../terminal/live-region.ts';
 import { drawEditor } from './code.ts';
 import { Footer } from './footer.tsx';
 import { Help } from './help.tsx';
-import { SPINNER_STEP_MS, type Surroundings, SurroundingsContext } from './parts.tsx';
+import { SPINNER_STEP_MS } from './pace.ts';
+import { type Surroundings, SurroundingsContext } from './parts.tsx';
 import { doingsOf, Work } from './work.tsx';
 
 export interface View {

@@ -4,6 +4,7 @@ import { createContext, type ReactNode, useContext } from 'react';
 import { escapeLine } from '../../display/escape.ts';
 import { plainTheme, type Theme } from '../../display/theme.ts';
 import { truncate } from '../../display/width.ts';
+import { SPINNER_STEP_MS } from './pace.ts';
 
 export interface Surroundings {
   readonly theme: Theme;
@@ -33,7 +34,6 @@ export function oneLine(text: string, width: number): string {
   return truncate(escapeLine(text.replace(/\s+/g, ' ')), width);
 }
 
-export const SPINNER_STEP_MS = 100;
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 
 export function Spinner() {

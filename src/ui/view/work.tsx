@@ -3,11 +3,9 @@ import { escapeLine } from '../../display/escape.ts';
 import { formatDuration } from '../../display/numbers.ts';
 import { truncateStart } from '../../display/width.ts';
 import type { Conversation } from '../conversation.ts';
+import { PATIENCE_MS } from './pace.ts';
 import { Line, oneLine, Spinner, type Surroundings, useSurroundings } from './parts.tsx';
 import { activityProgress, type Progress, ProgressList, stageProgress } from './progress.tsx';
-
-/** Work that is over sooner than this shows no sign of waiting, which would only flash. */
-export const PATIENCE_MS = 300;
 
 interface Doings {
   readonly printed?: string;
