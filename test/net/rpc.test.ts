@@ -1,0 +1,99 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { TshellError } from '../../src/errors/error.ts';
+import { createSecret, dial, listen } from '../../src/net/channel.ts';
+import { FrameReader, MAX_FRAME_BYTES } from '../../src/net/frames.ts';
+import { defineService } from '../../src/net/rpc.ts';
+import { createLinkEnds, markPeerGone, ThreadLink } from '../../src/net/thread-link.ts';
+
+const service = defineService('test');
+const host = '127.0.0.1';
+
+async function serve(handlers) {
+  const secret = createSecret();
+  const accepted = [];
+  const listener = await listen({ secret, host }, (rpc) => {
+    accepted.push(rpc);
+    rpc.serve(service, handlers);
+  });
+  onTestFinished(() => listener.close());
+  return { secret, accepted, address: { host, port: listener.port } };
+}
+
+function linkPair() {
+  const links = createLinkEnds().map((end) => new ThreadLink(end));
+  onTestFinished(() => links[0].close());
+  return links;
+}
+
+describe('a channel', () => {
+  it('carries calls with megabytes of data, and errors with their remedy', async () => {
+    const refuse = () => {
+      throw new TshellError('NO', 'No.', { remedy: 'Ask nicely.', fault: 'usage' });
+    };
+    const { secret, address } = await serve({ echo: (input) => input, refuse });
+    const rpc = await dial(address, secret);
+    const bytes = Buffer.alloc(3 << 20, 'abc');
+    expect(bytes.equals(await rpc.call(service, 'echo', bytes))).toBe(true);
+    await expect(rpc.call(service, 'refuse')).rejects.toMatchObject({ code: 'NO', remedy: 'Ask nicely.', fault: 'usage' });
+    await expect(rpc.call(service, 'toString')).rejects.toThrow('Nothing serves test.toString');
+  });
+
+  it('lets in no peer without the secret', async () => {
+    const { address, accepted } = await serve({});
+    await expect(dial(address, createSecret())).rejects.toMatchObject({ code: 'UNREACHABLE' });
+    const plain = connect(address).on('error', () => {});
+    plain.resume().write('GET / HTTP/1.0\r\n\r\n');
+    await once(plain, 'close');
+    expect(accepted).toEqual([]);
+  });
+
+  it('tells the handler of a cancelled call, and fails open calls when it closes', async () => {
+    const signals = [];
+    const hang = (_, signal) => new Promise(() => signals.push(signal));
+    const { secret, address, accepted } = await serve({ hang, count: () => signals.map((signal) => signal.aborted) });
+    const rpc = await dial(address, secret);
+    const controller = new AbortController();
+    const calls = [rpc.call(service, 'hang', null, controller.signal), rpc.call(service, 'hang')];
+    controller.abort(new Error('enough'));
+    await expect(calls[0]).rejects.toThrow('enough');
+    expect(await rpc.call(service, 'count')).toEqual([true, false]);
+    accepted[0].close();
+    await expect(calls[1]).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+  });
+});
+
+describe('a thread link', () => {
+  it('passes on what it does not serve', async () => {
+    const [[caller, middle], [onward, server]] = [linkPair(), linkPair()];
+    middle.forwardTo(() => onward);
+    server.serve(service, { double: (n) => 2 * n });
+    expect(await caller.call(service, 'double', 4)).toBe(8);
+  });
+
+  it('does not block on a peer that has gone', () => {
+    const [caller] = linkPair();
+    markPeerGone(caller.end);
+    expect(() => caller.callSync(service, 'anything')).toThrow('has stopped');
+  });
+});
+
+describe('frames', () => {
+  it('come out whole however the stream is cut', () => {
+    const property = fc.property(fc.array(fc.uint8Array({ minLength: 1 })), fc.integer({ min: 1, max: 40 }), (bodies, size) => {
+      const stream = Buffer.concat(bodies.flatMap((body) => [FrameReader.header(body.length), body]));
+      const reader = new FrameReader();
+      const frames = [];
+      for (let at = 0; at < stream.length; at += size) frames.push(...reader.push(stream.subarray(at, at + size)));
+      expect(frames).toEqual(bodies.map((body) => Buffer.from(body)));
+    });
+    fc.assert(property, { seed: 1 });
+  });
+
+  it('are refused over the limit, before anything is allocated', () => {
+    expect(() => FrameReader.header(MAX_FRAME_BYTES + 1)).toThrow('over the limit');
+    expect(() => new FrameReader().push(Buffer.from([255, 255, 255, 255]))).toThrow('over the limit');
+  });
+});
