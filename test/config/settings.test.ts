@@ -48,7 +48,9 @@ describe('sizing', () => {
   });
 
   it('retries on YARN, and locally only when asked', () => {
-    expect(['yarn', 'local[2]', 'local[2,3]'].map((master) => maxTaskFailures(settingsOf({ master })))).toEqual([4, 1, 3]);
+    expect(['yarn', 'local[2]', 'local[2,3]'].map((master) => maxTaskFailures(settingsOf({ master })))).toEqual([
+      4, 1, 3,
+    ]);
   });
 
   it.each([1, 2, 4])('keeps the heaps of %i cores and the blocks within executor.memory', (cores) => {

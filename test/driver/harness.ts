@@ -14,7 +14,14 @@ export const node = (id, type, partitions, parents = [], extra = {}) => ({
   ...extra,
 });
 
-export const success = (extra = {}) => ({ type: 'succeeded', rows: [], cached: [], updates: [], durationMs: 100, ...extra });
+export const success = (extra = {}) => ({
+  type: 'succeeded',
+  rows: [],
+  cached: [],
+  updates: [],
+  durationMs: 100,
+  ...extra,
+});
 export const failure = (code?) => ({ type: 'failed', error: { name: 'Error', message: 'boom', code } });
 
 function checkInvariants(state) {
@@ -36,7 +43,10 @@ function checkInvariants(state) {
   for (const each of executors) assert.equal(state.free.has(each), !each.closing && each.tasks.size < each.cores);
   for (const job of state.jobs.values()) {
     assert.equal(job.running, [...state.tasks.values()].filter((task) => task.job === job).length);
-    assert(state.runnable.some((stage) => stage.jobs.includes(job)), `job ${job.id} has nothing to run`);
+    assert(
+      state.runnable.some((stage) => stage.jobs.includes(job)),
+      `job ${job.id} has nothing to run`,
+    );
   }
 }
 
@@ -80,7 +90,8 @@ export function scheduler(nodes, { checked = true, ...policy } = {}) {
       }
       return ran;
     },
-    placed: () => [...running.values()].map(({ plan, task, executorId }) => `${plan.rddId}.${task.partition}@${executorId}`),
+    placed: () =>
+      [...running.values()].map(({ plan, task, executorId }) => `${plan.rddId}.${task.partition}@${executorId}`),
     all: (type) => effects.filter((effect) => effect.type === type),
   };
   self.feed({ type: 'defined', nodes });

@@ -25,7 +25,9 @@ describe('stages', () => {
     expect(s.drain()).toEqual(['1.0', '1.1', '3.0', '3.1']);
     s.submit(2, 3);
     expect(s.drain()).toEqual(['3.0', '3.1']);
-    expect(s.feed({ type: 'released', rddId: 2 })).toEqual([{ type: 'dropBlocks', blocks: { kind: 'shuffle', rddId: 2 } }]);
+    expect(s.feed({ type: 'released', rddId: 2 })).toEqual([
+      { type: 'dropBlocks', blocks: { kind: 'shuffle', rddId: 2 } },
+    ]);
   });
 
   it('share a map stage, which lives on when one of its jobs is cancelled', () => {
@@ -78,7 +80,9 @@ describe('locality', () => {
     expect(s.submit(2, 1).at(-1)).toEqual({ type: 'wake', at: 3000 });
     expect(s.placed()).toEqual(['1.0@a']);
     s.now = 3000;
-    expect(s.feed({ type: 'woken' })).toMatchObject([{ executorId: 'b', task: { cached: { '1:1': { executorId: 'a' } } } }]);
+    expect(s.feed({ type: 'woken' })).toMatchObject([
+      { executorId: 'b', task: { cached: { '1:1': { executorId: 'a' } } } },
+    ]);
   });
 });
 
@@ -130,7 +134,13 @@ describe('failures', () => {
 
   it('give up when shuffle output can never be fetched', () => {
     const s = started(shuffled, 3);
-    const unreadable = ({ mapOutputs }) => ({ ...failure(), type: 'inputLost', kind: 'shuffle', rddId: 2, taskIds: [mapOutputs[2][0].taskId] });
+    const unreadable = ({ mapOutputs }) => ({
+      ...failure(),
+      type: 'inputLost',
+      kind: 'shuffle',
+      rddId: 2,
+      taskIds: [mapOutputs[2][0].taskId],
+    });
     s.drain(({ plan }) => (plan.rddId === 1 ? success() : unreadable(plan)));
     expect(s.all('jobFailed')).toMatchObject([{ error: { message: expect.stringContaining('10 times') } }]);
   });

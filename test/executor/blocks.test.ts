@@ -34,7 +34,10 @@ describe('the cache', () => {
 
   it('never pushes out the same RDD, and drops what may not go to disk', () => {
     const store = new CacheStore([dir], 8);
-    expect([put(store, id(1, 0), 'memory', 'aaaaa'), put(store, id(1, 1), 'memory', 'bb', 'cc')]).toEqual([true, false]);
+    expect([put(store, id(1, 0), 'memory', 'aaaaa'), put(store, id(1, 1), 'memory', 'bb', 'cc')]).toEqual([
+      true,
+      false,
+    ]);
     expect([store.memoryBytes, store.diskBytes]).toEqual([5, 0]);
     expect(() => get(store, id(1, 1))).toThrow('no longer there');
   });
@@ -53,11 +56,18 @@ it("gives a partition's shuffle segments end to end, in pieces of any size", () 
     const store = new ShuffleStore([dir]);
     maps.forEach((segments, taskId) => {
       writeFileSync(shuffleFile([dir], taskId), segments.join(''));
-      store.add({ rddId: 1, partition: taskId, taskId, sizes: segments.map(({ length }) => length), checksums: [0, 0, 0] });
+      store.add({
+        rddId: 1,
+        partition: taskId,
+        taskId,
+        sizes: segments.map(({ length }) => length),
+        checksums: [0, 0, 0],
+      });
     });
     const wanted = maps.map((segments) => segments[partition]).join('');
     let got = '';
-    while (got.length < wanted.length) got += store.read({ rddId: 1, taskIds: [...maps.keys()], partition, offset: got.length, maxBytes }).bytes;
+    while (got.length < wanted.length)
+      got += store.read({ rddId: 1, taskIds: [...maps.keys()], partition, offset: got.length, maxBytes }).bytes;
     expect(got).toBe(wanted);
     store.drop({ rddId: 1 });
     expect([store.bytes, readdirSync(dir)]).toEqual([0, []]);

@@ -37,7 +37,11 @@ describe('a channel', () => {
     const rpc = await dial(address, secret);
     const bytes = Buffer.alloc(3 << 20, 'abc');
     expect(bytes.equals(await rpc.call(service, 'echo', bytes))).toBe(true);
-    await expect(rpc.call(service, 'refuse')).rejects.toMatchObject({ code: 'NO', remedy: 'Ask nicely.', fault: 'usage' });
+    await expect(rpc.call(service, 'refuse')).rejects.toMatchObject({
+      code: 'NO',
+      remedy: 'Ask nicely.',
+      fault: 'usage',
+    });
     await expect(rpc.call(service, 'toString')).rejects.toThrow('Nothing serves test.toString');
   });
 
@@ -82,13 +86,17 @@ describe('a thread link', () => {
 
 describe('frames', () => {
   it('come out whole however the stream is cut', () => {
-    const property = fc.property(fc.array(fc.uint8Array({ minLength: 1 })), fc.integer({ min: 1, max: 40 }), (bodies, size) => {
-      const stream = Buffer.concat(bodies.flatMap((body) => [FrameReader.header(body.length), body]));
-      const reader = new FrameReader();
-      const frames = [];
-      for (let at = 0; at < stream.length; at += size) frames.push(...reader.push(stream.subarray(at, at + size)));
-      expect(frames).toEqual(bodies.map((body) => Buffer.from(body)));
-    });
+    const property = fc.property(
+      fc.array(fc.uint8Array({ minLength: 1 })),
+      fc.integer({ min: 1, max: 40 }),
+      (bodies, size) => {
+        const stream = Buffer.concat(bodies.flatMap((body) => [FrameReader.header(body.length), body]));
+        const reader = new FrameReader();
+        const frames = [];
+        for (let at = 0; at < stream.length; at += size) frames.push(...reader.push(stream.subarray(at, at + size)));
+        expect(frames).toEqual(bodies.map((body) => Buffer.from(body)));
+      },
+    );
     fc.assert(property, { seed: 1 });
   });
 

@@ -34,7 +34,11 @@ function isAlive(pid) {
 
 describe('work that is not repeated', () => {
   const dir = scratch();
-  const context = sharedContext('local[2,3]', { 'local.dir': dir, 'cleaner.periodicGC.interval': '50ms', 'locality.wait': '60s' });
+  const context = sharedContext('local[2,3]', {
+    'local.dir': dir,
+    'cleaner.periodicGC.interval': '50ms',
+    'locality.wait': '60s',
+  });
 
   it('frees shuffles and caches that no variable reaches, and keeps the others', async () => {
     const make = () => context.sc.range(0, 100, 1, 2).repartition(2).persist('disk');
@@ -71,7 +75,11 @@ describe('work that is not repeated', () => {
   it('reuses a shuffle, and does not shuffle co-partitioned pairs again', () => {
     const [source, computed] = traced(context.sc.range(0, 30, 1, 3));
     const sums = source.map((n) => [n % 5, n]).reduceByKey((a, b) => a + b);
-    const again = sums.mapValues((n) => -n).filter(Boolean).join(sums).groupByKey();
+    const again = sums
+      .mapValues((n) => -n)
+      .filter(Boolean)
+      .join(sums)
+      .groupByKey();
     expect([sums.count(), again.count(), computed()]).toEqual([5, 5, [0, 1, 2]]);
     expect(again.toDebugString().match(/shuffle/g)).toHaveLength(1);
   });
@@ -101,11 +109,14 @@ describe('work that is not repeated', () => {
       seen.add(new Set([n % 3]));
       return true;
     });
-    const flaky = counting.cache().glom().map(() => {
-      const { attempt } = TaskContext.get();
-      if (attempt < 2) throw new Error('not yet');
-      return attempt;
-    });
+    const flaky = counting
+      .cache()
+      .glom()
+      .map(() => {
+        const { attempt } = TaskContext.get();
+        if (attempt < 2) throw new Error('not yet');
+        return attempt;
+      });
     expect([flaky.collect(), counting.count(), total.value, seen.value]).toEqual([[2, 2], 10, 110, new Set([0, 1, 2])]);
   });
 
@@ -127,7 +138,10 @@ describe('work that is not repeated', () => {
     const [source, computed] = traced(context.sc.range(0, 1000, 1, 2));
     const rdd = source.repartition(2);
     rdd.count();
-    const file = join(dir, blockFiles(dir).find((name) => !before.includes(name)));
+    const file = join(
+      dir,
+      blockFiles(dir).find((name) => !before.includes(name)),
+    );
     const bytes = readFileSync(file);
     bytes[bytes.length >> 2] ^= 1;
     writeFileSync(file, bytes);
@@ -151,12 +165,21 @@ describe('executors', () => {
     const sc = ownContext('local[2,4]');
     sc.waitForExecutors();
     const mark = join(scratch(), 'died');
-    const dying = sc.range(0, 5000, 1, 4).keyBy(() => Math.floor(Math.random() * 8)).partitionBy(8).mapPartitionsWithIndex((index, rows) => {
-      if (index < 7 || existsSync(mark)) return rows;
-      writeFileSync(mark, '');
-      process.kill(process.pid, 'SIGKILL');
-    });
-    expect(dying.values().collect().sort((a, b) => a - b)).toEqual([...Array(5000).keys()]);
+    const dying = sc
+      .range(0, 5000, 1, 4)
+      .keyBy(() => Math.floor(Math.random() * 8))
+      .partitionBy(8)
+      .mapPartitionsWithIndex((index, rows) => {
+        if (index < 7 || existsSync(mark)) return rows;
+        writeFileSync(mark, '');
+        process.kill(process.pid, 'SIGKILL');
+      });
+    expect(
+      dying
+        .values()
+        .collect()
+        .sort((a, b) => a - b),
+    ).toEqual([...Array(5000).keys()]);
   });
 
   it('are given up when they freeze', () => {
@@ -188,8 +211,25 @@ describe('a small executor', () => {
   const wide = (n) => `${n}`.padEnd(10_000, 'x');
 
   it.each([
-    ['fills its heap', (rdd) => rdd.map((n) => ({ n })).glom().count(), 'TASK_OUT_OF_MEMORY'],
-    ['makes one huge group', (rdd) => rdd.filter((n) => n < 9000).map((n) => [0, wide(n)]).groupByKey().count(), 'GROUP_TOO_LARGE'],
+    [
+      'fills its heap',
+      (rdd) =>
+        rdd
+          .map((n) => ({ n }))
+          .glom()
+          .count(),
+      'TASK_OUT_OF_MEMORY',
+    ],
+    [
+      'makes one huge group',
+      (rdd) =>
+        rdd
+          .filter((n) => n < 9000)
+          .map((n) => [0, wide(n)])
+          .groupByKey()
+          .count(),
+      'GROUP_TOO_LARGE',
+    ],
     ['returns too much', (rdd) => rdd.map(wide).collect(), 'RESULT_TOO_LARGE'],
     ['calls process.exit', (rdd) => rdd.foreach(() => process.exit(3)), 'TASK_EXITED'],
   ])('fails with advice a job that %s, and keeps its cache', (_, action, code) => {
@@ -200,8 +240,18 @@ describe('a small executor', () => {
   });
 
   it('caches, pairs and iterates more than its memory', () => {
-    const rdd = context.sc.range(15_000).map(async (n) => wide(n)).mapPartitions((rows) => rows).cache();
+    const rdd = context.sc
+      .range(15_000)
+      .map(async (n) => wide(n))
+      .mapPartitions((rows) => rows)
+      .cache();
     expect(rdd.count()).toBe(15_000);
-    expect(context.sc.range(2).cartesian(rdd).map(([, row]) => row.length).sum()).toBe(3e8);
+    expect(
+      context.sc
+        .range(2)
+        .cartesian(rdd)
+        .map(([, row]) => row.length)
+        .sum(),
+    ).toBe(3e8);
   });
 });

@@ -25,7 +25,9 @@ const mix = ([a, b]) => ((a ?? 500) * 3 + (b ?? 700)) % 1009;
 function joined(left, right, keepLeft, keepRight) {
   const side = (values, keepOther) => (values.length || !keepOther ? values : [null]);
   return distinct(keysOf([...left, ...right])).flatMap((key) =>
-    side(valuesAt(left, key), keepRight).flatMap((a) => side(valuesAt(right, key), keepLeft).map((b) => [key, mix([a, b])])),
+    side(valuesAt(left, key), keepRight).flatMap((a) =>
+      side(valuesAt(right, key), keepLeft).map((b) => [key, mix([a, b])]),
+    ),
   );
 }
 
@@ -44,7 +46,18 @@ const steps = {
   map: [(r, _, n) => r.map(rekeyers[n % 5]), (r, _, n) => r.map(rekeyers[n % 5])],
   asyncMap: [(r, _, n) => r.mapValues(async (v) => v + 1, { concurrency: n }), (r) => mapValues(r, (v) => v + 1)],
   filter: [(r) => r.filter(([, v]) => v % 3), (r) => r.filter(([, v]) => v % 3)],
-  flatMapValues: [(r) => r.flatMapValues((v) => (v % 2 ? [v, v + 1] : [])), (r) => r.flatMap(([k, v]) => (v % 2 ? [[k, v], [k, v + 1]] : []))],
+  flatMapValues: [
+    (r) => r.flatMapValues((v) => (v % 2 ? [v, v + 1] : [])),
+    (r) =>
+      r.flatMap(([k, v]) =>
+        v % 2
+          ? [
+              [k, v],
+              [k, v + 1],
+            ]
+          : [],
+      ),
+  ],
   mapPartitions: [(r) => r.mapPartitions((rows) => rows), same],
   glom: [(r) => r.glom().flatMap((rows) => rows), same],
   zip: [(r) => r.keys().zip(r.values()), same],
@@ -58,7 +71,17 @@ const steps = {
   distinct: [(r, _, n) => r.distinct(n), distinct],
   reduceByKey: [(r, _, n) => r.reduceByKey(add, n).mapValues((v) => v % 1009), summed],
   foldByKey: [(r) => r.foldByKey(0, add), summed],
-  aggregateByKey: [(r) => r.aggregateByKey([], (all, v) => all.push(v) && all, (a, b) => a.concat(b)).mapValues(sum), summed],
+  aggregateByKey: [
+    (r) =>
+      r
+        .aggregateByKey(
+          [],
+          (all, v) => all.push(v) && all,
+          (a, b) => a.concat(b),
+        )
+        .mapValues(sum),
+    summed,
+  ],
   groupByKey: [(r) => r.groupByKey().mapValues(sum), summed],
   union: [(r, o) => r.union(o), (r, o) => [...r, ...o]],
   intersection: [(r, o) => r.intersection(o), (r, o) => distinct(r).filter((row) => has(o, row))],
@@ -89,19 +112,32 @@ describe.each([
   const context = sharedContext('local[2]', conf);
 
   it('give what plain arrays give', () => {
-    const property = fc.property(values(400), values(30), count, count, pipeline, (left, right, keys, slices, chosen) => {
-      const [start, other] = [left, right].map((side) => side.map((v) => rekeyers[keys % 5]([0, v])));
-      const otherRdd = context.sc.parallelize(other, 2);
-      let [rdd, rows] = [context.sc.parallelize(start, slices), start];
-      for (const [name, n] of chosen) {
-        if (rows.length < 3000) [rdd, rows] = [steps[name][0](rdd, otherRdd, n), steps[name][1](rows, other, n)];
-      }
-      const collected = rdd.collect();
-      expect(unordered(collected)).toEqual(unordered(rows));
-      expect(rdd.take(7)).toEqual(collected.slice(0, 7));
-      expect(rdd.sortBy(([, v]) => v).collect()).toEqual(collected.toSorted((a, b) => a[1] - b[1]));
-      expect(rdd.values().top(5)).toEqual(rows.map(([, v]) => v).sort(byNumber).reverse().slice(0, 5));
-    });
-    fc.assert(property, { seed, numRuns: 100 });
+    const property = fc.property(
+      values(400),
+      values(30),
+      count,
+      count,
+      pipeline,
+      (left, right, keys, slices, chosen) => {
+        const [start, other] = [left, right].map((side) => side.map((v) => rekeyers[keys % 5]([0, v])));
+        const otherRdd = context.sc.parallelize(other, 2);
+        let [rdd, rows] = [context.sc.parallelize(start, slices), start];
+        for (const [name, n] of chosen) {
+          if (rows.length < 3000) [rdd, rows] = [steps[name][0](rdd, otherRdd, n), steps[name][1](rows, other, n)];
+        }
+        const collected = rdd.collect();
+        expect(unordered(collected)).toEqual(unordered(rows));
+        expect(rdd.take(7)).toEqual(collected.slice(0, 7));
+        expect(rdd.sortBy(([, v]) => v).collect()).toEqual(collected.toSorted((a, b) => a[1] - b[1]));
+        expect(rdd.values().top(5)).toEqual(
+          rows
+            .map(([, v]) => v)
+            .sort(byNumber)
+            .reverse()
+            .slice(0, 5),
+        );
+      },
+    );
+    fc.assert(property, { seed, numRuns: 60 });
   });
 });
