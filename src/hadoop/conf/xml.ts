@@ -45,7 +45,12 @@ function decode(bytes: Buffer): string {
   let encoding = !declared || /^utf-16/i.test(declared) ? 'utf-8' : declared;
   if (mark === 'fffe' || mark === '3c00') encoding = 'utf-16le';
   if (mark === 'feff' || mark === '003c') encoding = 'utf-16be';
-  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  const text = new TextDecoder(encoding).decode(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new Error(`line ${text.split('\uFFFD')[0].split('\n').length}: its bytes are not ${encoding}.`);
+  }
 }
 
 function parse(file: string): XmlNode[] {

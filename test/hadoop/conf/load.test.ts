@@ -60,6 +60,7 @@ test('a circle of variables spoils no other key', () => {
 test.each([
   [site('<property><name>a</value></property>'), /core-site\.xml: line 3: Expected closing tag/],
   [site(property('a', '1')).slice(0, -20), /core-site\.xml: line/],
+  [Buffer.from(site(property('a', 'é')), 'latin1'), /line 3: its bytes are not utf-8/],
   ['', /core-site\.xml: line 1/],
   [site('<xi:include href="gone.xml"/>'), /includes gone\.xml, which does not exist/],
   [site('<xi:include href="core-site.xml"/>'), /in a circle/],
