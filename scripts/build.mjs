@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { buildRuntime } from './build-runtime.mjs';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -29,8 +30,8 @@ const common = {
   external: ['typescript', '@duckdb/node-api', 'msgpackr-extract'],
   // ink reaches for React's developer tools only under DEV=true, and they are not installed.
   alias: { 'react-devtools-core': 'node:os' },
+  define: { 'process.env.NODE_ENV': '"production"' },
 };
-const define = { 'process.env.NODE_ENV': '"production"' };
 
 for (const name of existsSync(dist) ? readdirSync(dist) : []) {
   if (withTypes || name !== 'types') rmSync(join(dist, name), { recursive: true });
@@ -39,7 +40,6 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
 await Promise.all([
   build({
     ...common,
-    define,
     entryPoints: entries,
     outdir: dist,
     format: 'esm',
@@ -50,15 +50,7 @@ await Promise.all([
       js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
     },
   }),
-  // What runs in containers: the ApplicationMaster, the executor and its task threads, as one file.
-  build({
-    ...common,
-    entryPoints: ['src/cli/runtime.ts'],
-    outfile: join(dist, 'runtime.cjs'),
-    format: 'cjs',
-    define: { ...define, 'import.meta.url': '__moduleUrl' },
-    banner: { js: "'use strict'; const __moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
-  }),
+  buildRuntime(join(dist, 'runtime.cjs'), common),
 ]);
 
 await import('./build-jvm-helper.mjs');
