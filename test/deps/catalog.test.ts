@@ -4,7 +4,8 @@ import { nextSnapshot, withAdded, withRemoved } from '../../src/deps/catalog.ts'
 import { StaleData } from '../../src/deps/stale.ts';
 
 const jar = (name, more = {}) => ({ kind: 'jar', name, hash: `hash of ${name}`, size: 1, origin: `/${name}`, ...more });
-const fromMaven = (origin, root = origin) => jar(`${origin.split(':').slice(1).join('-')}.jar`, { origin, hash: origin, requestedBy: [root] });
+const fromMaven = (origin, root = origin) =>
+  jar(`${origin.split(':').slice(1).join('-')}.jar`, { origin, hash: origin, requestedBy: [root] });
 const names = ({ artifacts }) => artifacts.map(({ name }) => name);
 const outcomes = ({ changes }) => changes.map(({ outcome }) => outcome);
 
@@ -13,7 +14,10 @@ describe('adding', () => {
 
   test('a rebuilt jar keeps its place and position', () => {
     const revision = withAdded(present, [jar('b', { hash: 'new' }), jar('a', { hash: 'new' })]);
-    expect([names(revision), outcomes(revision)]).toEqual([['a', 'b', 'c'], ['replaced', 'replaced']]);
+    expect([names(revision), outcomes(revision)]).toEqual([
+      ['a', 'b', 'c'],
+      ['replaced', 'replaced'],
+    ]);
     expect(revision.artifacts[0].position).toBe('first');
   });
 
@@ -24,12 +28,20 @@ describe('adding', () => {
 
   test('the same again makes no new version, and a file no new classpath', () => {
     const first = nextSnapshot(NOTHING, withAdded([], present));
-    expect(nextSnapshot(first, withAdded(present, [jar('b'), present[0]]))).toMatchObject({ version: 1, classpathVersion: 1 });
-    expect(nextSnapshot(first, withAdded(present, [jar('b', { kind: 'file' })]))).toMatchObject({ version: 2, classpathVersion: 1 });
+    expect(nextSnapshot(first, withAdded(present, [jar('b'), present[0]]))).toMatchObject({
+      version: 1,
+      classpathVersion: 1,
+    });
+    expect(nextSnapshot(first, withAdded(present, [jar('b', { kind: 'file' })]))).toMatchObject({
+      version: 2,
+      classpathVersion: 1,
+    });
   });
 
   test('two different files of one name in one go are refused', () => {
-    expect(() => withAdded([], [jar('x'), jar('x', { hash: 'other', origin: '/old/x' })])).toThrow('/x and /old/x would both be called x.');
+    expect(() => withAdded([], [jar('x'), jar('x', { hash: 'other', origin: '/old/x' })])).toThrow(
+      '/x and /old/x would both be called x.',
+    );
   });
 
   test('namesakes from different Maven groups both stay', () => {
@@ -51,7 +63,9 @@ describe('removing', () => {
 
   test('a file name takes that jar alone, and a wrong one gets a suggestion', () => {
     expect(names(withRemoved(artifacts, 'a-1.jar'))).toEqual(['shared-1.jar', 'own-1.jar', 'ab-1.jar']);
-    expect(() => withRemoved(artifacts, 'shared')).toThrow(expect.objectContaining({ remedy: 'Did you mean shared-1.jar?' }));
+    expect(() => withRemoved(artifacts, 'shared')).toThrow(
+      expect.objectContaining({ remedy: 'Did you mean shared-1.jar?' }),
+    );
   });
 });
 

@@ -22,7 +22,14 @@ async function shellIn(cwd, args = []) {
 }
 
 test('files and archives are found by name or alias, on both sides, until they are removed', async () => {
-  const cwd = folderWith({ 'a b.txt': 'spaced', 'c#.txt': 'sharp', 'data/x.txt': 'x', 'data/y.txt': 'y', 'p.zip': zipOf({ 'in/z.txt': 'zipped' }), 'new.txt': 'new' });
+  const cwd = folderWith({
+    'a b.txt': 'spaced',
+    'c#.txt': 'sharp',
+    'data/x.txt': 'x',
+    'data/y.txt': 'y',
+    'p.zip': zipOf({ 'in/z.txt': 'zipped' }),
+    'new.txt': 'new',
+  });
   execFileSync('tar', ['czf', 'p.tgz', 'data'], { cwd });
   const shell = await shellIn(cwd);
   const added = await shell.run(`:file "a b.txt#alias" c#.txt data/*.txt data
@@ -44,7 +51,12 @@ test('what cannot be added is named, and changes nothing', async () => {
     else if (url === '/login.jar') response.end('<html>Sign in</html>');
     else response.writeHead(404).end();
   });
-  const cwd = folderWith({ 'a.txt': 'a', 'b.txt': 'b', 'slip.zip': zipOf({ '../out': 'x' }), 'big.zip': zipOf({ big: 'x'.repeat(5000) }) });
+  const cwd = folderWith({
+    'a.txt': 'a',
+    'b.txt': 'b',
+    'slip.zip': zipOf({ '../out': 'x' }),
+    'big.zip': zipOf({ big: 'x'.repeat(5000) }),
+  });
   const shell = await shellIn(cwd, ['--conf', 'tshell.archives.maxSize=1k']);
   const before = await shell.run(`:jar http://someone:secret@${address}/good.jar\n:deps`);
   expect(before.stdout).toContain('good.jar');
@@ -70,7 +82,13 @@ test('what cannot be added is named, and changes nothing', async () => {
 });
 
 test('the flags add before the first job, and one that fails is a usage error', async () => {
-  const cwd = folderWith({ 'a.txt': 'a', 'b.txt': 'b', 'p.zip': zipOf({ c: 'c' }), 'lib/one.jar': zipOf({}), 'lib/README': '' });
+  const cwd = folderWith({
+    'a.txt': 'a',
+    'b.txt': 'b',
+    'p.zip': zipOf({ c: 'c' }),
+    'lib/one.jar': zipOf({}),
+    'lib/README': '',
+  });
   const flags = ['--files', `a.txt,local:${cwd}/b.txt#bee`, '--archives', 'p.zip#p', '--jars', 'lib/*'];
   const stdin = `${READ}\neverywhere('a.txt', 'bee', 'p/c')\n:classpath`;
   const { stdout } = await runCli(['--master', 'local[1]', ...flags], { cwd, stdin });
@@ -81,23 +99,43 @@ test('the flags add before the first job, and one that fails is a usage error', 
 
 test('Maven resolves from a private repository with the login in settings.xml, and leaves out what is excluded', async () => {
   const group = `test.g${randomUUID().slice(0, 8)}`;
-  const dependency = (name, scope = 'compile') => `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>1</version><scope>${scope}</scope></dependency>`;
-  const needs = { top: dependency('middle') + dependency('unwanted') + dependency('checks', 'test'), middle: dependency('bottom', 'runtime'), bottom: '' };
+  const dependency = (name, scope = 'compile') =>
+    `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>1</version><scope>${scope}</scope></dependency>`;
+  const needs = {
+    top: dependency('middle') + dependency('unwanted') + dependency('checks', 'test'),
+    middle: dependency('bottom', 'runtime'),
+    bottom: '',
+  };
   const address = await serveHttp(({ url, headers }, response) => {
     const [, name, type] = /\/(\w+)-1\.(pom|jar)$/.exec(url) ?? [];
-    if (headers.authorization !== `Basic ${btoa('reader:word')}`) response.writeHead(401, { 'www-authenticate': 'Basic realm="r"' }).end();
+    if (headers.authorization !== `Basic ${btoa('reader:word')}`)
+      response.writeHead(401, { 'www-authenticate': 'Basic realm="r"' }).end();
     else if (!(name in needs)) response.writeHead(404).end();
     else if (type === 'jar') response.end(zipOf({ name }));
-    else response.end(`<project><modelVersion>4.0.0</modelVersion><groupId>${group}</groupId><artifactId>${name}</artifactId><version>1</version><dependencies>${needs[name]}</dependencies></project>`);
+    else
+      response.end(
+        `<project><modelVersion>4.0.0</modelVersion><groupId>${group}</groupId><artifactId>${name}</artifactId><version>1</version><dependencies>${needs[name]}</dependencies></project>`,
+      );
   });
   const { home, repository } = mavenHome();
   onTestFinished(() => rmSync(join(repository, ...group.split('.')), { recursive: true, force: true }));
-  const flags = ['--packages', `${group}:top:1`, '--exclude-packages', `${group}:unwanted`, '--repositories', `private::http://${address}`];
+  const flags = [
+    '--packages',
+    `${group}:top:1`,
+    '--exclude-packages',
+    `${group}:unwanted`,
+    '--repositories',
+    `private::http://${address}`,
+  ];
   const { stdout, stderr } = await runCli(['--master', 'local[1]', '--keep-going', ...flags], {
     stdin: `:deps\n:jar ${group}:top:[7,8]\n:remove ${group}:top:1\n:deps`,
     env: { MAVEN_OPTS: `${process.env.MAVEN_OPTS ?? ''} -Duser.home=${home}` },
   });
-  expect([...stdout.matchAll(/^jar +(\S+)/gm)].map((match) => match[1])).toEqual(['top-1.jar', 'middle-1.jar', 'bottom-1.jar']);
+  expect([...stdout.matchAll(/^jar +(\S+)/gm)].map((match) => match[1])).toEqual([
+    'top-1.jar',
+    'middle-1.jar',
+    'bottom-1.jar',
+  ]);
   expect(stdout).toContain('Nothing has been added');
   expect(stderr).toContain(`Maven could not resolve ${group}:top:[7,8]: `);
 });

@@ -1,5 +1,18 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, linkSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, readlinkSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  linkSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -18,7 +31,10 @@ afterEach(() => rmSync(folder, { recursive: true }));
 
 async function unpacked(bytes, limits = {}) {
   writeFileSync(join(folder, 'archive'), bytes);
-  await unpack(join(folder, 'archive'), join(folder, 'out'), { label: 'it.bin', limits: { bytes: 2 ** 20, entries: 100, ...limits } });
+  await unpack(join(folder, 'archive'), join(folder, 'out'), {
+    label: 'it.bin',
+    limits: { bytes: 2 ** 20, entries: 100, ...limits },
+  });
   return join(folder, 'out');
 }
 
@@ -35,14 +51,21 @@ function tarOf(entries) {
 }
 
 const formats = {
-  zip: (entries) => zipOf(entries.map(([path, value]) => [path, value.to ? { content: value.to, mode: 0o120777 } : value])),
+  zip: (entries) =>
+    zipOf(entries.map(([path, value]) => [path, value.to ? { content: value.to, mode: 0o120777 } : value])),
   tar: tarOf,
   tgz: (entries) => gzipSync(tarOf(entries)),
 };
 
 describe.each(Object.entries(formats))('%s', (_, pack) => {
   test('gives its files, folders and inner links', async () => {
-    const out = await unpacked(pack([['a/b/é ü.txt', 'deep'], ['empty', ''], ['a/link', { to: 'b/é ü.txt' }]]));
+    const out = await unpacked(
+      pack([
+        ['a/b/é ü.txt', 'deep'],
+        ['empty', ''],
+        ['a/link', { to: 'b/é ü.txt' }],
+      ]),
+    );
     expect(readFileSync(join(out, 'a/link'), 'utf8')).toBe('deep');
     expect(readlinkSync(join(out, 'a/link'))).toBe('b/é ü.txt');
     expect(statSync(join(out, 'empty')).size).toBe(0);
@@ -51,22 +74,62 @@ describe.each(Object.entries(formats))('%s', (_, pack) => {
   test.each([
     ['a parent folder', () => [['a/../../escaped', 'x']]],
     ['an absolute path', () => [[join(folder, 'escaped'), 'x']]],
-    ['a link out and a file through it', () => [['up', { to: '..' }], ['up/escaped', 'x']]],
-    ['an absolute link', () => [['up', { to: folder }], ['up/escaped', 'x']]],
-    ['links that lead out only together', () => [['here', { to: '.' }], ['up', { to: 'here/..' }]]],
-    ['a file through such links', () => [['here', { to: '.' }], ['up', { to: 'here/..' }], ['up/escaped', 'x']]],
+    [
+      'a link out and a file through it',
+      () => [
+        ['up', { to: '..' }],
+        ['up/escaped', 'x'],
+      ],
+    ],
+    [
+      'an absolute link',
+      () => [
+        ['up', { to: folder }],
+        ['up/escaped', 'x'],
+      ],
+    ],
+    [
+      'links that lead out only together',
+      () => [
+        ['here', { to: '.' }],
+        ['up', { to: 'here/..' }],
+      ],
+    ],
+    [
+      'a file through such links',
+      () => [
+        ['here', { to: '.' }],
+        ['up', { to: 'here/..' }],
+        ['up/escaped', 'x'],
+      ],
+    ],
   ])('refuses %s', async (_, entries) => {
     await expect(unpacked(pack(entries()))).rejects.toThrow(/outside its folder|both a link and/);
     expect(readdirSync(folder).sort()).toEqual(['archive', 'out']);
   });
 
   test('stops at the size limit, and names the setting', async () => {
-    const bomb = pack([['a', 'x'.repeat(600_000)], ['b', 'x'.repeat(600_000)]]);
-    await expect(unpacked(bomb)).rejects.toMatchObject({ message: 'it.bin unpacks to more than 1 MB, which is the limit.', remedy: expect.stringContaining('archives.maxSize') });
+    const bomb = pack([
+      ['a', 'x'.repeat(600_000)],
+      ['b', 'x'.repeat(600_000)],
+    ]);
+    await expect(unpacked(bomb)).rejects.toMatchObject({
+      message: 'it.bin unpacks to more than 1 MB, which is the limit.',
+      remedy: expect.stringContaining('archives.maxSize'),
+    });
   });
 
   test('stops at the limit on entries', async () => {
-    await expect(unpacked(pack([['a', ''], ['b', ''], ['c', '']]), { entries: 2 })).rejects.toThrow('more than 2 entries');
+    await expect(
+      unpacked(
+        pack([
+          ['a', ''],
+          ['b', ''],
+          ['c', ''],
+        ]),
+        { entries: 2 },
+      ),
+    ).rejects.toThrow('more than 2 entries');
   });
 
   test('says so when it is cut short', async () => {
@@ -86,7 +149,9 @@ test('a zip entry must match its checksum and its declared size', async () => {
 });
 
 test('a zip from Windows has backslashes and its own code page', async () => {
-  const out = await unpacked(zipOf({ 'dir\\a.txt': 'a', legacy: { content: 'b', nameBytes: Buffer.from([0x82, 0x74, 0x82]) } }));
+  const out = await unpacked(
+    zipOf({ 'dir\\a.txt': 'a', legacy: { content: 'b', nameBytes: Buffer.from([0x82, 0x74, 0x82]) } }),
+  );
   expect(readdirSync(out, { recursive: true }).sort()).toEqual(['dir', 'dir/a.txt', 'été']);
 });
 

@@ -29,7 +29,11 @@ beforeAll(async () => {
     },
     providers: {
       against: ['spi'],
-      sources: ['package p; public class Listed extends Common { }', 'package p; public class Common implements spi.Codec { }', 'package p; public class Forgotten extends Common { }'],
+      sources: [
+        'package p; public class Listed extends Common { }',
+        'package p; public class Common implements spi.Codec { }',
+        'package p; public class Forgotten extends Common { }',
+      ],
       files: { 'META-INF/services/spi.Codec': '# ours\r\np.Listed \r\np.Gone' },
     },
     switches: {
@@ -69,7 +73,8 @@ async function withLinker(names, use, java = 17) {
 
 const conflicts = (names, java?) => withLinker(names, (linker) => findConflicts(linker, {}), java);
 const texts = (findings) => findings.filter(({ isMinor }) => !isMinor).map(({ jar, text }) => `${jar} ${text}`);
-const whichOf = (query, names, java?) => withLinker(names, (linker) => which(parseQuery(query), linker).lines.join('\n'), java);
+const whichOf = (query, names, java?) =>
+  withLinker(names, (linker) => which(parseQuery(query), linker).lines.join('\n'), java);
 
 describe('conflicts', () => {
   test('a sound classpath has none, even with an identical copy of a jar', async () => {
@@ -87,7 +92,10 @@ describe('conflicts', () => {
 
   test('uses are found after switches and wide instructions, and in method references', async () => {
     const [{ examples }] = await conflicts(['lib-1.0', 'switches']);
-    expect(examples.toSorted()).toEqual(['String lib.Lib.fresh() is missing (s.Switches)', 'lib.Added is missing (s.Switches)']);
+    expect(examples.toSorted()).toEqual([
+      'String lib.Lib.fresh() is missing (s.Switches)',
+      'lib.Added is missing (s.Switches)',
+    ]);
   });
 
   test('a library that is not there is one finding, and a minor one if the jar calls it optional', async () => {
@@ -105,7 +113,9 @@ describe('conflicts', () => {
 
   test('mixed Scala suffixes', async () => {
     const names = ['json_2.12-4.0', 'scala-library-2.13.8', 'cats_3-2.9', 'util_2.13-1'].map((name) => made(name, {}));
-    expect(texts(await conflicts(names))).toEqual(['json_2.12-4.0.jar is for Scala 2.12, but scala-library-2.13.8.jar is for Scala 2.13']);
+    expect(texts(await conflicts(names))).toEqual([
+      'json_2.12-4.0.jar is for Scala 2.12, but scala-library-2.13.8.jar is for Scala 2.13',
+    ]);
   });
 
   test('providers that are not registered, and registrations without a provider', async () => {
@@ -115,7 +125,9 @@ describe('conflicts', () => {
       ['has a provider of spi.Codec unregistered, which ServiceLoader will not find', 'p.Forgotten'],
     ]);
     const { 'META-INF/services/spi.Codec': _, ...bare } = jars.providers.entries;
-    expect(await conflicts(['spi', made('bare', bare)])).toMatchObject([{ examples: ['p.Common, p.Forgotten, p.Listed'] }]);
+    expect(await conflicts(['spi', made('bare', bare)])).toMatchObject([
+      { examples: ['p.Common, p.Forgotten, p.Listed'] },
+    ]);
   });
 
   test('a damaged class file is reported or passed over, and never stops the analysis', async () => {
@@ -125,7 +137,9 @@ describe('conflicts', () => {
       expect(texts(await conflicts(['lib-1.0', 'lib-2.0', damaged]))[0]).toContain('7 classes hidden');
     });
     await fc.assert(property, { seed: 3, numRuns: 200 });
-    expect(texts(await conflicts([made('cut', { 's/Switches.class': sound.subarray(0, 99) })]))).toEqual(['cut.jar has 1 damaged class file']);
+    expect(texts(await conflicts([made('cut', { 's/Switches.class': sound.subarray(0, 99) })]))).toEqual([
+      'cut.jar has 1 damaged class file',
+    ]);
   });
 });
 
@@ -139,7 +153,12 @@ describe('a multi-release jar', () => {
       'META-INF/versions/21/lib/Lib.class': forRelease(jars['lib-1.0'].entries['lib/Lib.class'], 21),
     });
 
-  test.each([[8, 1], [11, 0], [17, 0], [21, 1]])('on Java %i has %i conflicts', async (java, count) => {
+  test.each([
+    [8, 1],
+    [11, 0],
+    [17, 0],
+    [21, 1],
+  ])('on Java %i has %i conflicts', async (java, count) => {
     expect(await conflicts([versioned('Multi-Release: true\n'), 'switches'], java)).toHaveLength(count);
   });
 
@@ -151,29 +170,43 @@ describe('a multi-release jar', () => {
 
 test('bytecode is too new for one Java and not for another', async () => {
   const modern = made('modern', { 'lib/Base.class': forRelease(jars['lib-2.0'].entries['lib/Base.class'], 11) });
-  expect(texts(await conflicts([modern], 8))).toEqual(['modern.jar has 1 class compiled for Java 11, too new for this JVM, which is Java 8']);
+  expect(texts(await conflicts([modern], 8))).toEqual([
+    'modern.jar has 1 class compiled for Java 11, too new for this JVM, which is Java 8',
+  ]);
   expect(await conflicts([modern], 11)).toEqual([]);
 });
 
 describe('which', () => {
   test('says which copy has a member, inherited ones too', async () => {
     const text = await whichOf('lib.Lib#greet', ['lib-1.0', 'lib-2.0']);
-    expect(text).toMatch(/wins +lib-1.0.jar.*\n +has String greet\(String\)\n +hidden +lib-2.0.jar.*\(differs\)\n +also has String greet\(String, int\)\n.*:jar lib-2.0.jar --first/);
+    expect(text).toMatch(
+      /wins +lib-1.0.jar.*\n +has String greet\(String\)\n +hidden +lib-2.0.jar.*\(differs\)\n +also has String greet\(String, int\)\n.*:jar lib-2.0.jar --first/,
+    );
     expect(await whichOf('app/App.class#inherited', ['app', 'lib-2.0'])).toContain('has String inherited()');
   });
 
   test('offers near misses for a missing class', async () => {
-    expect(await whichOf('lib.Added', ['lib-1.0', 'shaded'])).toContain('vendor.shaded.lib.Added is in shaded.jar, a shaded copy');
+    expect(await whichOf('lib.Added', ['lib-1.0', 'shaded'])).toContain(
+      'vendor.shaded.lib.Added is in shaded.jar, a shaded copy',
+    );
     expect(await whichOf('lib.Sqare', ['lib-1.0'])).toContain('lib.Square is in lib-1.0.jar');
     expect(await whichOf('Bus', ['lib-1.0'])).toContain('lib.Bus is in lib-1.0.jar');
   });
 });
 
 test.each([
-  ['NoSuchMethodError', 'lib.Lib.greet(Ljava/lang/String;I)Ljava/lang/String;', 'String lib.Lib.greet(String, int) is missing'],
+  [
+    'NoSuchMethodError',
+    'lib.Lib.greet(Ljava/lang/String;I)Ljava/lang/String;',
+    'String lib.Lib.greet(String, int) is missing',
+  ],
   ['NoSuchFieldError', "Class lib.Lib does not have member field 'int LIMIT'", 'int lib.Lib.LIMIT is missing'],
   ['AbstractMethodError', 'app.Ear.left()Ljava/lang/String;', 'String lib.Listener.left() is abstract'],
-  ['IllegalAccessError', 'tried to access method lib.Lib.opened()Ljava/lang/String; from class app.App', 'opened() is not accessible'],
+  [
+    'IllegalAccessError',
+    'tried to access method lib.Lib.opened()Ljava/lang/String; from class app.App',
+    'opened() is not accessible',
+  ],
 ])('%s is understood in the words of other Java releases', async (error, message, expected) => {
   const failure = { error: `java.lang.${error}`, message, callers: ['app.App'] };
   const { lines, remedy } = await withLinker(['lib-1.0', 'lib-2.0', 'app'], (linker) => explain(failure, linker));
@@ -182,19 +215,35 @@ test.each([
 });
 
 describe('the order of a classpath', () => {
-  const artifacts = [['early', 'first'], ['late', 'last'], ['plain']].map(([name, position]) => ({ kind: 'jar', name, position, path: `/${name}` }));
+  const artifacts = [['early', 'first'], ['late', 'last'], ['plain']].map(([name, position]) => ({
+    kind: 'jar',
+    name,
+    position,
+    path: `/${name}`,
+  }));
   const order = (values, id = '1') => {
     const home = join(folder, 'hadoop');
     mkdirSync(join(home, 'share/hadoop/common/lib'), { recursive: true });
     for (const name of ['b.jar', 'a.jar', 'notes.txt']) writeFileSync(join(home, 'share/hadoop/common/lib', name), '');
-    const { settings } = resolveSettings([{ source: 'code', values: { 'executor.extraClassPath': 'extra', ...values } }]);
-    return effectiveClasspath({ artifacts }, { id, settings, cwd: '/', env: { HADOOP_HOME: home } }).map(({ path }) => basename(path));
+    const { settings } = resolveSettings([
+      { source: 'code', values: { 'executor.extraClassPath': 'extra', ...values } },
+    ]);
+    return effectiveClasspath({ artifacts }, { id, settings, cwd: '/', env: { HADOOP_HOME: home } }).map(({ path }) =>
+      basename(path),
+    );
   };
 
   test('follows positions, userClassPathFirst and the side', () => {
     const populate = { 'yarn.populateHadoopClasspath': 'true' };
     expect(order(populate)).toEqual(['early', 'extra', 'a.jar', 'b.jar', 'plain', 'late']);
-    expect(order({ ...populate, 'executor.userClassPathFirst': 'true' })).toEqual(['early', 'plain', 'extra', 'a.jar', 'b.jar', 'late']);
+    expect(order({ ...populate, 'executor.userClassPathFirst': 'true' })).toEqual([
+      'early',
+      'plain',
+      'extra',
+      'a.jar',
+      'b.jar',
+      'late',
+    ]);
     expect(order({}, 'driver')).toEqual(['early', 'plain', 'late']);
   });
 });

@@ -47,7 +47,9 @@ let shell;
 beforeAll(async () => {
   jar = (await compileJars(folder, { sample: { sources: [SAMPLE] } })).sample.path;
   shell = startShell(['--master', 'local[1]', '--jars', jar]);
-  await shell.run("const S = Java.type('t.Sample'); const inTask = (f) => sc.parallelize([0], 1).map(() => f()).collect()[0]");
+  await shell.run(
+    "const S = Java.type('t.Sample'); const inTask = (f) => sc.parallelize([0], 1).map(() => f()).collect()[0]",
+  );
 });
 afterAll(async () => {
   await shell.end();
@@ -56,7 +58,9 @@ afterAll(async () => {
 
 /** What an expression gives, as Node shows it on one line. */
 async function shown(code) {
-  const { stdout, stderr } = await shell.run(`console.log(require('node:util').inspect(${code}, { breakLength: Infinity, depth: 4 }))`);
+  const { stdout, stderr } = await shell.run(
+    `console.log(require('node:util').inspect(${code}, { breakLength: Infinity, depth: 4 }))`,
+  );
   expect(stderr).toBe('');
   return stdout.trim();
 }
@@ -67,27 +71,59 @@ describe.each([
   ['in a task', (code) => `inTask(() => (${code}))`],
 ])('%s', (_, where) => {
   test.each([
-    ['[1, 2 ** 40, 1.5, 1n, "a", Buffer.of(1), [1], { a: 1 }, true, null].map((x) => S.pick(x)).join()', "'int,long,double,long,String,bytes,List,Map,Object,String'"],
-    ["[S.pick(1, 'a', 'b'), S.pick(1, ['a']), S['pick(char)']('a'), S['pick(java.lang.Object)'](1)]", "[ 'varargs 2', 'varargs 1', 'char', 'Object' ]"],
-    ["[2n ** 53n + 1n, 5n, 2 ** 53 - 1, -0, NaN, 'é😀\\ud800', '', false, undefined].map((x) => S.same(x))", "[ 9007199254740993n, 5, 9007199254740991, -0, NaN, 'é😀\\ud800', '', false, null ]"],
-    ["S.same({ a: [1, Buffer.of(255)], b: new Map([[2, null]]) })", "Map(2) { 'a' => [ 1, <Buffer ff> ], 'b' => Map(1) { 2 => null } }"],
+    [
+      '[1, 2 ** 40, 1.5, 1n, "a", Buffer.of(1), [1], { a: 1 }, true, null].map((x) => S.pick(x)).join()',
+      "'int,long,double,long,String,bytes,List,Map,Object,String'",
+    ],
+    [
+      "[S.pick(1, 'a', 'b'), S.pick(1, ['a']), S['pick(char)']('a'), S['pick(java.lang.Object)'](1)]",
+      "[ 'varargs 2', 'varargs 1', 'char', 'Object' ]",
+    ],
+    [
+      "[2n ** 53n + 1n, 5n, 2 ** 53 - 1, -0, NaN, 'é😀\\ud800', '', false, undefined].map((x) => S.same(x))",
+      "[ 9007199254740993n, 5, 9007199254740991, -0, NaN, 'é😀\\ud800', '', false, null ]",
+    ],
+    [
+      'S.same({ a: [1, Buffer.of(255)], b: new Map([[2, null]]) })',
+      "Map(2) { 'a' => [ 1, <Buffer ff> ], 'b' => Map(1) { 2 => null } }",
+    ],
     ['[S.sum([1, 2 ** 40]), S.grid([[1], new Int32Array([2, 3])])]', '[ 1099511627777, [ [ 1 ], [ 2, 3 ] ] ]'],
     ["S.same('x'.repeat(3e6)).length", '3000000'],
-    ['((s) => [s.total, (s.total = 7), s.total, s instanceof S, 1 instanceof S])(new S(2))', '[ 2, 7, 7, true, false ]'],
-    ['[S.NAME, (S.counter = 5), S.counter, S.Inner.hello(), S.Inner === Java.type("t.Sample.Inner")]', "[ 'sample', 5, 5, 'inner', true ]"],
-    ["[S.next(S.Colour.RED) === S.Colour.GREEN, `${S.next('RED')}`, S.Colour.RED.name(), S.Colour.values()]", "[ true, 'green!', 'RED', [ [Java t.Sample$Colour.RED], [Java t.Sample$Colour.GREEN] ] ]"],
+    [
+      '((s) => [s.total, (s.total = 7), s.total, s instanceof S, 1 instanceof S])(new S(2))',
+      '[ 2, 7, 7, true, false ]',
+    ],
+    [
+      '[S.NAME, (S.counter = 5), S.counter, S.Inner.hello(), S.Inner === Java.type("t.Sample.Inner")]',
+      "[ 'sample', 5, 5, 'inner', true ]",
+    ],
+    [
+      "[S.next(S.Colour.RED) === S.Colour.GREEN, `${S.next('RED')}`, S.Colour.RED.name(), S.Colour.values()]",
+      "[ true, 'green!', 'RED', [ [Java t.Sample$Colour.RED], [Java t.Sample$Colour.GREEN] ] ]",
+    ],
     ["new (Java.type('java.lang.StringBuilder'))().append(1).append('a').append(0.5).reverse().toString()", "'5.0a1'"],
-    ["((list) => (list.add('a'), [list.size(), [...list], Java.from(list)]))(new (Java.type('java.util.ArrayList'))())", "[ 1, [ 'a' ], [ 'a' ] ]"],
+    [
+      "((list) => (list.add('a'), [list.size(), [...list], Java.from(list)]))(new (Java.type('java.util.ArrayList'))())",
+      "[ 1, [ 'a' ], [ 'a' ] ]",
+    ],
     ["[...Java.type('java.util.Collections').unmodifiableSet(new Set([1, 2]))]", '[ 1, 2 ]'],
-    ["((into) => [new (Java.type('java.io.ByteArrayInputStream'))(Buffer.of(7, 8)).read(into), into])(Buffer.alloc(3))", '[ 2, <Buffer 07 08 00> ]'],
-    ["[Java.type('java.lang.Class').forName('t.Sample').getName(), S.class.getSimpleName(), S.loop()[0].size()]", "[ 't.Sample', 'Sample', 1 ]"],
+    [
+      "((into) => [new (Java.type('java.io.ByteArrayInputStream'))(Buffer.of(7, 8)).read(into), into])(Buffer.alloc(3))",
+      '[ 2, <Buffer 07 08 00> ]',
+    ],
+    [
+      "[Java.type('java.lang.Class').forName('t.Sample').getName(), S.class.getSimpleName(), S.loop()[0].size()]",
+      "[ 't.Sample', 'Sample', 1 ]",
+    ],
   ])('%s', async (code, expected) => {
     expect(await shown(where(code))).toBe(expected);
   });
 
   test('an exception keeps its Java stack and causes', async () => {
     const text = await failure(where('S.fail()'));
-    expect(text).toMatch(/java.lang.IllegalStateException: outer[\s\S]*at t.Sample.fail\(Sample.java:\d+\)[\s\S]*java.io.IOException: root/);
+    expect(text).toMatch(
+      /java.lang.IllegalStateException: outer[\s\S]*at t.Sample.fail\(Sample.java:\d+\)[\s\S]*java.io.IOException: root/,
+    );
     expect(text).not.toMatch(/tshell\.jvm|reflect/);
   });
 
@@ -115,7 +151,10 @@ test.each([
   ['{ const s = new S(1); inTask(() => s.total) }', 'a Java object'],
   ['inTask(() => new S(1))', 'a Java object'],
   ['{ const s = new S(1); Java.release(s); s.total }', 'has been released'],
-  ["{ const s = new S(1); try { Java.type('java.lang.System').exit(0) } catch {} s.total }", 'was in a JVM that has since ended'],
+  [
+    "{ const s = new S(1); try { Java.type('java.lang.System').exit(0) } catch {} s.total }",
+    'was in a JVM that has since ended',
+  ],
 ])('%s is refused', async (code, message) => {
   expect(await failure(code)).toContain(message);
 });
@@ -128,27 +167,36 @@ test('a Java method can be the mapped function, and what it prints is task outpu
 });
 
 test('a batch that fails names its row', async () => {
-  const rows = "Array.from({ length: 3000 }, (_, i) => (i === 2500 ? null : String(i)))";
-  expect(await failure(`sc.parallelize(${rows}, 1).map(Java.type('java.lang.Long').parseLong).count()`)).toMatch(/NumberFormatException[\s\S]*record: null/);
+  const rows = 'Array.from({ length: 3000 }, (_, i) => (i === 2500 ? null : String(i)))';
+  expect(await failure(`sc.parallelize(${rows}, 1).map(Java.type('java.lang.Long').parseLong).count()`)).toMatch(
+    /NumberFormatException[\s\S]*record: null/,
+  );
 });
 
 test('handles are released within one turn of the event loop, and those in use are kept', async () => {
   const code = 'const kept = new S(9); for (let i = 0; i < 100; i++) S.heavy(); return kept.total';
   expect(await shown(`inTask(() => { ${code} })`)).toBe('9');
-  expect(await failure('inTask(() => Array.from({ length: 100 }, () => S.heavy()).length)')).toMatch(/OutOfMemoryError[\s\S]*memoryOverhead/);
+  expect(await failure('inTask(() => Array.from({ length: 100 }, () => S.heavy()).length)')).toMatch(
+    /OutOfMemoryError[\s\S]*memoryOverhead/,
+  );
 });
 
 test('cancelling a job stops the Java code that it was running', async () => {
-  await shell.run('const stop = new AbortController(); const job = sc.parallelize([0], 1).map(() => S.spin()).async.count(stop.signal).catch(() => "cancelled")');
+  await shell.run(
+    'const stop = new AbortController(); const job = sc.parallelize([0], 1).map(() => S.spin()).async.count(stop.signal).catch(() => "cancelled")',
+  );
   await shell.waitFor('spinning');
   expect((await shell.run('stop.abort(); await job')).stdout).toContain('cancelled');
-  const probe = "inTask(() => [...Java.type('java.lang.Thread').getAllStackTraces().values()].flat().some((frame) => frame.getMethodName() === 'spin'))";
+  const probe =
+    "inTask(() => [...Java.type('java.lang.Thread').getAllStackTraces().values()].flat().some((frame) => frame.getMethodName() === 'spin'))";
   await vi.waitUntil(async () => (await shown(probe)) === 'false', { timeout: 120_000, interval: 500 });
 });
 
 test('no JVM outlives a shell that is killed', async () => {
   const cli = startCli(['--master', 'local[1]', '--jars', jar]);
-  cli.child.stdin.write("const S = Java.type('t.Sample'); console.log('pids', S.pid(), sc.range(1).map(() => S.pid()).first(), '.')\n");
+  cli.child.stdin.write(
+    "const S = Java.type('t.Sample'); console.log('pids', S.pid(), sc.range(1).map(() => S.pid()).first(), '.')\n",
+  );
   const [, ...pids] = await cli.until(() => /pids (\d+) (\d+) \./.exec(cli.output.stdout), 'the pids');
   expect(pids.map(isRunning)).toEqual([true, true]);
   cli.child.kill('SIGKILL');
@@ -167,7 +215,9 @@ console.log(getProperty('who'), sc.range(1).map(() => [getProperty('who'), getPr
 :classpath`;
   const { stdout } = await runCli(['--master', 'local[1]', ...conf.flatMap((each) => ['--conf', each])], { stdin });
   expect(stdout).toContain("driver [ 'an executor', '/opt/native', 'sample' ]");
-  expect(stdout).toMatch(/On the driver \(Java \d+\): no jars[\s\S]*On executor 1[\s\S]*\* 1 +sample.jar .* extraClassPath/);
+  expect(stdout).toMatch(
+    /On the driver \(Java \d+\): no jars[\s\S]*On executor 1[\s\S]*\* 1 +sample.jar .* extraClassPath/,
+  );
 });
 
 test('without a working Java, the error says why and everything else works', async () => {

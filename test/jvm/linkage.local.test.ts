@@ -36,8 +36,12 @@ async function output(cells) {
 describe('with the old version of a library first', () => {
   test(':jar says in one line when it adds a conflict', async () => {
     expect(await output(':jar lib-1.0.jar')).toMatch(/^Added lib-1.0.jar .*\n$/);
-    expect(await output(':jar lib-2.0.jar')).toMatch(/^Added .*\nConflict: lib-2.0.jar has 7 classes hidden .* lib-1.0.jar.*\n$/);
-    expect(await output(":jar app.jar\nconst App = Java.type('app.App')")).toMatch(/^Added .*\nConflict: app.jar .* will not link .*\n$/);
+    expect(await output(':jar lib-2.0.jar')).toMatch(
+      /^Added .*\nConflict: lib-2.0.jar has 7 classes hidden .* lib-1.0.jar.*\n$/,
+    );
+    expect(await output(":jar app.jar\nconst App = Java.type('app.App')")).toMatch(
+      /^Added .*\nConflict: app.jar .* will not link .*\n$/,
+    );
   });
 
   const cases = [
@@ -57,18 +61,26 @@ describe('with the old version of a library first', () => {
     const why = await output(':why');
     expect(stderr).toContain(error);
     for (const text of [stderr, why]) {
-      expect(text).toMatch(/caller: +app\.\w+ in app.jar[\s\S]*winner: +lib-1.0.jar[\s\S]*hidden: +lib-2.0.jar[\s\S]*run :jar lib-2.0.jar --first/);
+      expect(text).toMatch(
+        /caller: +app\.\w+ in app.jar[\s\S]*winner: +lib-1.0.jar[\s\S]*hidden: +lib-2.0.jar[\s\S]*run :jar lib-2.0.jar --first/,
+      );
       expect(text).toContain(subject);
     }
   });
 
   test('a member that JavaScript itself asks for is explained too', async () => {
-    expect((await shell.run("Java.type('lib.Lib').fresh()")).stderr).toMatch(/hidden: +lib-2.0.jar, which has it[\s\S]*:jar lib-2.0.jar --first/);
+    expect((await shell.run("Java.type('lib.Lib').fresh()")).stderr).toMatch(
+      /hidden: +lib-2.0.jar, which has it[\s\S]*:jar lib-2.0.jar --first/,
+    );
   });
 
   test(':which is confirmed by both JVMs, and :conflicts sees it all beforehand', async () => {
-    expect(await output(':which lib.Lib#fresh')).toMatch(/wins +lib-1.0.jar[\s\S]*has no fresh[\s\S]*hidden +lib-2.0.jar[\s\S]*Confirmed by the JVM on the driver, executor 1\./);
-    expect(await output(':which java.util.Map.Entry#getKey')).toMatch(/wins +the JDK[\s\S]*has Object getKey\(\)[\s\S]*Confirmed/);
+    expect(await output(':which lib.Lib#fresh')).toMatch(
+      /wins +lib-1.0.jar[\s\S]*has no fresh[\s\S]*hidden +lib-2.0.jar[\s\S]*Confirmed by the JVM on the driver, executor 1\./,
+    );
+    expect(await output(':which java.util.Map.Entry#getKey')).toMatch(
+      /wins +the JDK[\s\S]*has Object getKey\(\)[\s\S]*Confirmed/,
+    );
     expect(await output(':conflicts')).toMatch(/^app.jar\n {2}has 8 references[\s\S]*2 conflicts in 2 jars/m);
   });
 
@@ -77,18 +89,27 @@ describe('with the old version of a library first', () => {
     const calls = cases.map(([call]) => `App.${call}`).join(', ');
     expect(await output(`console.log(inTask(() => [${calls}].join()))`)).toBe(`${cases.map((each) => each[3])}\n`);
     expect(await output(':why')).toContain('The classpath has changed since then.');
-    expect(await output(':classpath')).toMatch(/On the driver, executor 1 .*\n.*\n +1 +lib-2.0.jar +2.0 +[0-9a-f]{12} +\/.*\n +2 +lib-1.0.jar/);
+    expect(await output(':classpath')).toMatch(
+      /On the driver, executor 1 .*\n.*\n +1 +lib-2.0.jar +2.0 +[0-9a-f]{12} +\/.*\n +2 +lib-1.0.jar/,
+    );
   });
 
   test('a class that is in no jar', async () => {
     await output(':remove lib-2.0.jar');
-    expect((await shell.run('inTask(() => App.type())')).stderr).toMatch(/NoClassDefFoundError[\s\S]*caller: +app.App in app.jar[\s\S]*lib.Added, which is in no jar[\s\S]*lib-1.0.jar has its package/);
+    expect((await shell.run('inTask(() => App.type())')).stderr).toMatch(
+      /NoClassDefFoundError[\s\S]*caller: +app.App in app.jar[\s\S]*lib.Added, which is in no jar[\s\S]*lib-1.0.jar has its package/,
+    );
   });
 
   test('a class that is too new for the JVM', async () => {
-    writeFileSync(join(folder, 'future.jar'), zipOf({ 'lib/Square.class': forRelease(jars['lib-2.0'].entries['lib/Square.class'], 99) }));
+    writeFileSync(
+      join(folder, 'future.jar'),
+      zipOf({ 'lib/Square.class': forRelease(jars['lib-2.0'].entries['lib/Square.class'], 99) }),
+    );
     await output(':jar future.jar --first');
-    expect((await shell.run("inTask(() => Java.type('lib.Square'))")).stderr).toMatch(/UnsupportedClassVersionError[\s\S]*future.jar, whose lib.Square needs Java 99[\s\S]*run :jar lib-1.0.jar --first/);
+    expect((await shell.run("inTask(() => Java.type('lib.Square'))")).stderr).toMatch(
+      /UnsupportedClassVersionError[\s\S]*future.jar, whose lib.Square needs Java 99[\s\S]*run :jar lib-1.0.jar --first/,
+    );
     await output(':remove future.jar app.jar lib-1.0.jar');
   });
 });
@@ -109,22 +130,31 @@ const job = sc.range(0, 3, 1, 3).map(async () => { console.log('waiting'); while
     expect(stdout).toContain('Replaced built.jar');
     expect(stderr).toMatch(/Cached data of RDD \d+ .* was computed with the old built.jar/);
     writeFileSync(join(folder, 'gate'), '');
-    expect(await output("console.log(...(await job), '|', Lib.version(), inTask(() => Lib.version()))")).toContain('one one one | two two');
+    expect(await output("console.log(...(await job), '|', Lib.version(), inTask(() => Lib.version()))")).toContain(
+      'one one one | two two',
+    );
   });
 
   test('that is corrupt changes nothing', async () => {
     writeFileSync(join(folder, 'built.jar'), zipOf({ 'lib/Lib.class': { content: 'x', crc: 1 } }));
-    expect((await shell.run(':jar built.jar')).stderr).toContain('built.jar is not a valid jar: lib/Lib.class is corrupt');
+    expect((await shell.run(':jar built.jar')).stderr).toContain(
+      'built.jar is not a valid jar: lib/Lib.class is corrupt',
+    );
     expect(await output('console.log(inTask(() => Lib.version()))')).toBe('two\n');
   });
 
   test('can be a folder of classes', async () => {
-    expect(await output(`void cached.unpersist()\n:jar ${jars["lib-1.0"].classes} --first\nconsole.log(inTask(() => Lib.version()))`)).toMatch(/one\n$/);
+    expect(
+      await output(
+        `void cached.unpersist()\n:jar ${jars['lib-1.0'].classes} --first\nconsole.log(inTask(() => Lib.version()))`,
+      ),
+    ).toMatch(/one\n$/);
   });
 });
 
 test('ServiceLoader sees an added jar', async () => {
-  const providers = "[...Java.type('java.util.ServiceLoader').load(Java.type('java.lang.Runnable'))].map((job) => job.getClass().getName())";
+  const providers =
+    "[...Java.type('java.util.ServiceLoader').load(Java.type('java.lang.Runnable'))].map((job) => job.getClass().getName())";
   await shell.run(':jar service.jar');
   expect(await output(`console.log(${providers}, inTask(() => ${providers}))`)).toBe("[ 'svc.Job' ] [ 'svc.Job' ]\n");
 });

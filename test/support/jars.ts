@@ -32,7 +32,19 @@ export async function compileJars(folder, specs) {
     });
     mkdirSync(classesOf(name), { recursive: true });
     const classPath = [name, ...against].map(classesOf).join(':');
-    const args = ['--release', '8', '-nowarn', '-proc:none', '-encoding', 'UTF-8', '-cp', classPath, '-d', classesOf(name), ...files];
+    const args = [
+      '--release',
+      '8',
+      '-nowarn',
+      '-proc:none',
+      '-encoding',
+      'UTF-8',
+      '-cp',
+      classPath,
+      '-d',
+      classesOf(name),
+      ...files,
+    ];
     return write(join(folder, 'sources', `${name}.args`), args.map((arg) => JSON.stringify(arg)).join('\n'));
   });
   const main = write(join(folder, 'sources', 'CompileAll.java'), COMPILE_ALL);
@@ -41,7 +53,10 @@ export async function compileJars(folder, specs) {
     Object.entries(specs).map(([name, { files }]) => {
       const classes = classesOf(name);
       const names = readdirSync(classes, { recursive: true }).filter((file) => file.endsWith('.class'));
-      const entries = { ...Object.fromEntries(names.sort().map((file) => [file, readFileSync(join(classes, file))])), ...files };
+      const entries = {
+        ...Object.fromEntries(names.sort().map((file) => [file, readFileSync(join(classes, file))])),
+        ...files,
+      };
       return [name, { path: write(join(folder, `${name}.jar`), zipOf(entries)), classes, entries }];
     }),
   );

@@ -131,7 +131,9 @@ class Scan {
     const { linker, container } = this;
     if (linker.isPlatform(owner) || owner.startsWith('java/')) return 'jdk';
     const neighbours = linker.index.neighboursOf(owner);
-    return linker.culpritOf(broken, container) ?? (neighbours.includes(container) ? undefined : neighbours[0]) ?? 'nobody';
+    return (
+      linker.culpritOf(broken, container) ?? (neighbours.includes(container) ? undefined : neighbours[0]) ?? 'nobody'
+    );
   }
 
   private async linkDrafts(): Promise<Draft[]> {

@@ -66,7 +66,8 @@ final class Conversion {
     if (!raw.isArray() && implementation(COLLECTIONS, raw) == null) return NEVER;
     int dearest = dearest(items, raw.isArray() ? componentOf(type) : argument(type, 0));
     if (dearest == NEVER || raw == Object.class) return Math.max(dearest, ANYTHING);
-    return dearest + (raw.isInstance(items) ? 0 : raw.isArray() ? 1 : 2);
+    // A list has to box its numbers, which must not make a byte[] look the better match.
+    return raw.isArray() ? dearest + 1 : Math.min(dearest, 2) + (raw.isInstance(items) ? 0 : 2);
   }
 
   private static int dearest(Collection<?> items, Type type) {
