@@ -2,7 +2,6 @@
 import { current } from '../plan/current.ts';
 import type { UserThread } from '../plan/hosts.ts';
 import { storageOf } from '../storage/storage.ts';
-import { ahead, IN_FLIGHT } from './ahead.ts';
 import { readingService } from './api.ts';
 import { addFolderColumns } from './source/folders.ts';
 import { inputFormat } from './source/formats.ts';
@@ -11,6 +10,22 @@ import type { ReadContext, Slice, Source, Split } from './source/source.ts';
 
 /** For a file this small, the wait for its first byte is most of the cost, so several are fetched at once. */
 const SMALL_FILE = 256 * 1024;
+
+const FILES_AHEAD = 8;
+
+/** Gives `start(item)` for each item in order, with the next few under way. */
+async function* ahead<T, R>(items: readonly T[], start: (item: T) => Promise<R>): AsyncIterable<R> {
+  const running: Promise<R>[] = [];
+  for (let next = 0; next < items.length || running.length; ) {
+    while (next < items.length && running.length < FILES_AHEAD) {
+      const result = start(items[next++]);
+      // A failure is reported when its turn comes.
+      result.catch(() => {});
+      running.push(result);
+    }
+    yield await (running.shift() as Promise<R>);
+  }
+}
 
 export async function* readSplit(shared: unknown, spec: unknown, thread: UserThread): AsyncIterable<unknown[]> {
   const { id: sourceId, format: name, details, folderColumns } = shared as Source;
@@ -39,7 +54,7 @@ export async function* readSplit(shared: unknown, spec: unknown, thread: UserThr
   }
 
   try {
-    for await (const { slice, input } of ahead(slices, IN_FLIGHT, open)) {
+    for await (const { slice, input } of ahead(slices, open)) {
       for await (const rows of format.read(input, slice, details, context)) {
         if (slice.file.folderValues) addFolderColumns(rows, folderColumns, slice.file.folderValues);
         if (rows.length) yield rows;

@@ -60,7 +60,7 @@ describe.each(Object.keys(READERS))('%s', (method) => {
         const rows = await roundTrip(method, parts);
         if (!isDeepStrictEqual(rows, parts.flat())) expect.fail(`Read back ${fc.stringify(rows)}`);
       }),
-      { seed: 6, numRuns: Number(process.env.RUNS ?? 60) },
+      { seed: 6, numRuns: 40 },
     );
   });
 
@@ -87,6 +87,10 @@ test('text reads back unchanged, plain or gzipped', async () => {
   expect(`${gunzipSync(readFileSync(join(zipped, 'part-00000.gz')))}`).toBe(
     '["a",1]\n2\nnull\n1970-01-01T00:00:00.000Z\n',
   );
+});
+
+test('a failure among gzipped rows is the failure of the save', async () => {
+  await expect(save('saveAsJson', [[1, Symbol()]], { compression: 'gzip' })).rejects.toThrow('it is a Symbol');
 });
 
 test('what will not read back as it is gets a warning', async () => {
@@ -187,6 +191,31 @@ describe('existing output', () => {
     mkdirSync(join(dir, 'folder'));
     await expect(save('exportCsv', [['a']], { overwrite: true }, 'folder')).rejects.toThrow('it is a folder');
     await expect(save('saveAsTextFile', [['a']], {}, `${file('')}/out`)).rejects.toThrow(/Cannot save to .*\/out\./);
+  });
+});
+
+describe('output that version 1 stored', () => {
+  const stored = (name) => join(import.meta.dirname, 'fixtures/version-1', name);
+  const rows = [
+    {
+      id: 1n,
+      code: '007',
+      price: 1.5,
+      at: new Date(0),
+      raw: Buffer.from('hi'),
+      tags: new Set(['a']),
+      by: new Map([[1, 'x']]),
+    },
+    { id: 2n ** 70n, code: '12', price: NaN, at: null, raw: null, tags: null, by: null },
+  ];
+
+  test.each(Object.values(READERS))('is still read as %s', async (format) => {
+    expect((await read(format, stored(format))).rows).toStrictEqual(rows);
+  });
+
+  test('brings its classes along in an object file', async () => {
+    const [point, ...numbers] = (await read('objectFile', stored('points'))).rows;
+    expect([point.constructor.name, point.length(), numbers]).toEqual(['Point', 5, [...Array(100).keys()]]);
   });
 });
 

@@ -1,6 +1,6 @@
 /** Works out, on the driver, how a set of CSV files is to be read. */
 import { counted } from '../../display/numbers.ts';
-import { mapAhead } from '../ahead.ts';
+import { mapConcurrently } from '../../storage/concurrently.ts';
 import { type CsvManifest, findManifest } from '../manifest.ts';
 import { badOption } from '../options.ts';
 import { badInput, quoted, quotedList } from '../source/problems.ts';
@@ -27,7 +27,7 @@ async function takeSamples(files: readonly SourceFile[], rules: SampleRules, con
   }
   for (let left = files.filter(({ size }) => size !== 0); left.length; ) {
     const chosen = spread(left, SAMPLED_FILES);
-    const samples = (await mapAhead(chosen, sampleOf)).filter((sample) => !sample.isEmpty);
+    const samples = (await mapConcurrently(chosen, sampleOf)).filter((sample) => !sample.isEmpty);
     if (samples.length) return samples;
     left = left.filter((file) => !chosen.includes(file));
   }

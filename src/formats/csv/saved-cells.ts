@@ -6,6 +6,7 @@ import { parseExact } from '../json/parse.ts';
 import { stringify } from '../json/stringify.ts';
 import { restorer } from '../restore.ts';
 import { BIGINTS, CONTAINERS, Kind, kindOf, NUMBERS, type Shape } from '../shape.ts';
+import { spellNumber } from '../values.ts';
 import { parseNumber } from './numbers.ts';
 
 const NUMBER = /^(-?(0|[1-9]\d*)(\.\d+)?(e[+-]\d+)?|NaN|-?Infinity)$/;
@@ -39,6 +40,7 @@ export function cellWriter({ separator, escapeFormulas }: CellStyle): (value: un
     if (typeof value === 'string') return writeText(value);
     const kind = kindOf(value);
     if (kind === Kind.null) return '';
+    if (kind & NUMBERS) return spellNumber(value as number);
     const json = stringify(value);
     if (kind & CONTAINERS) return quote(json);
     if (kind === Kind.bytes) return writeText(json.slice(1, -1));

@@ -2,6 +2,18 @@ import { Kind, kindOf } from '../shape.ts';
 import { asBuffer } from '../source/input.ts';
 import { type Row, spellNumber } from '../values.ts';
 
+/** Whether `JSON.stringify`, which is faster, writes the same. It looks one level down, which covers flat rows. */
+function isOrdinary(row: Row): boolean {
+  if (Object.getPrototypeOf(row) !== Object.prototype) return false;
+  for (const name in row) {
+    const item = row[name];
+    if (typeof item === 'number') {
+      if (!(Math.abs(item) <= Number.MAX_SAFE_INTEGER) || Object.is(item, -0)) return false;
+    } else if (typeof item !== 'string' && typeof item !== 'boolean' && item !== null) return false;
+  }
+  return true;
+}
+
 /**
  * JSON that drops nothing: a bigint is written in full, bytes as base64, NaN and the infinities as strings, a Set as an
  * array, and a Map as an object or, if a key is not a string, as an array of pairs. The value must have no cycle.
@@ -29,6 +41,7 @@ export function stringify(value: unknown): string {
       return `{${entries.map(([key, item]) => `${JSON.stringify(key)}:${stringify(item)}`).join(',')}}`;
     }
     case Kind.object: {
+      if (isOrdinary(value as Row)) return JSON.stringify(value);
       let members = '';
       for (const name of Object.keys(value as Row)) {
         const item = (value as Row)[name];

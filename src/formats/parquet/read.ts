@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { type Compressors, type ParquetParsers, parquetScan, parquetSchema, type RowGroup } from 'hyparquet';
 import { isTshellError, messageOf } from '../../errors/error.ts';
-import { mapAhead } from '../ahead.ts';
+import { mapConcurrently } from '../../storage/concurrently.ts';
 import { badOption } from '../options.ts';
 import { restorer } from '../restore.ts';
 import { asBuffer, type Input } from '../source/input.ts';
@@ -102,7 +102,7 @@ async function* readGroups(
       });
       for (let start = 0; start < count; start += windowRows) {
         const end = Math.min(count, start + windowRows);
-        const data = await mapAhead(columns, async ({ column, isFlat }) => {
+        const data = await mapConcurrently(columns, async ({ column, isFlat }) => {
           if (!isFlat) await scan.readColumn({ column, rowStart: 0, rowEnd: count });
           const found = await scan.readColumn({ column, rowStart: start, rowEnd: end });
           if (found.length !== end - start) throw new Flaw('a column has fewer values than the row group has rows');
@@ -125,7 +125,7 @@ async function* readGroups(
 
 export const parquet: InputFormat<ParquetOptions, ParquetOptions> = {
   async prepare(files, options, context) {
-    const footers = await mapAhead(spread(files, SAMPLED_FILES), (file) => openParquet(context.open(file)));
+    const footers = await mapConcurrently(spread(files, SAMPLED_FILES), (file) => openParquet(context.open(file)));
     const stored = footers.flatMap(({ metadata }) =>
       parquetSchema(metadata).children.map(({ element }) => element.name),
     );

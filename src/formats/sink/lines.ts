@@ -1,5 +1,5 @@
 /** The encoders that write a line for each row. */
-import { Readable } from 'node:stream';
+import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { grouped } from '../../display/numbers.ts';
 import { stringify } from '../json/stringify.ts';
@@ -21,6 +21,11 @@ async function* plainLines(batches: AsyncIterable<unknown[]>, line: (row: unknow
   yield Buffer.from(checkUnicode(text));
 }
 
+async function* gzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  // A failure reaches the reader of the last stream, so the callback has nothing to do.
+  yield* pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGzip(), () => {});
+}
+
 /** `line` gives a row's text with its line end. */
 export function encodeLines(
   batches: AsyncIterable<unknown[]>,
@@ -29,7 +34,7 @@ export function encodeLines(
   start = '',
 ): AsyncIterable<Uint8Array> {
   const plain = plainLines(batches, line, start);
-  return options.compression === 'gzip' ? Readable.from(plain, { highWaterMark: 1 }).compose(createGzip()) : plain;
+  return options.compression === 'gzip' ? gzipped(plain) : plain;
 }
 
 function textOf(row: unknown): string {

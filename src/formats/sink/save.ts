@@ -1,9 +1,9 @@
 /** One save, from its first job to its commit. Runs on the driver. */
 import { messageOf } from '../../errors/error.ts';
 import type { SinkPlan, SourcePlan } from '../../plan/io.ts';
+import { mapConcurrently } from '../../storage/concurrently.ts';
 import { child, formatLocation } from '../../storage/location.ts';
 import type { Storage } from '../../storage/storage.ts';
-import { mapAhead } from '../ahead.ts';
 import { csvStyle, csvText } from '../csv/write.ts';
 import { type Manifest, manifestBytes, SUCCESS } from '../manifest.ts';
 import { parquetSchemaOf } from '../parquet/schema.ts';
@@ -80,7 +80,7 @@ export class Save {
       await storage.write(staging.output, joined(), { signal });
     } else {
       await storage.write(child(staging.output, SUCCESS), manifest ? [manifestBytes(manifest)] : [], { signal });
-      await mapAhead([...parts.keys()], async (i) => {
+      await mapConcurrently([...parts.keys()], async (i) => {
         signal.throwIfAborted();
         await storage.rename(parts[i], child(staging.output, partName(i, request)));
       });

@@ -2,10 +2,10 @@
 import { setting } from '../../config/settings.ts';
 import type { DriverHost } from '../../plan/hosts.ts';
 import type { SourcePlan } from '../../plan/io.ts';
+import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { Block, FileStatus } from '../../storage/file-system.ts';
 import { formatLocation } from '../../storage/location.ts';
 import { storageOf } from '../../storage/storage.ts';
-import { mapAhead } from '../ahead.ts';
 import { folderTable } from './folders.ts';
 import { inputFormat } from './formats.ts';
 import { storedInput } from './input.ts';
@@ -71,7 +71,7 @@ export async function planSource(
     const weight = cuts.length || keepsFilesApart ? Infinity : weightOf(size);
     return rangesBetween(cuts).map((range) => ({ ...range, file, weight, blocks }));
   }
-  const pieces = await mapAhead([...files.keys()], (i) => piecesOf(files[i], found[i]));
+  const pieces = await mapConcurrently([...files.keys()], (i) => piecesOf(files[i], found[i]));
   const groups = pack(pieces.flat(), sizes).map((group) => ({
     hosts: bestHosts(group),
     slices: group.map(({ file, start, end }) => ({ file, start, end })),

@@ -87,7 +87,7 @@ export class TextFile {
 
   /** The first lines, from `origin`: `HEAD_BYTES` of them, or more until there are two, within the record limit. */
   async head(maxRecordBytes: number): Promise<Head> {
-    for (let length = HEAD_BYTES - this.origin; ; length *= 4) {
+    for (let length = HEAD_BYTES - this.origin; ; length = Math.min(4 * length, maxRecordBytes + 1)) {
       const head = await peekHead(this.input.name, this.stream, length);
       const first = nextLineEnd(head.bytes, 0);
       if (head.isWhole || length > maxRecordBytes || (first && nextLineEnd(head.bytes, first))) return head;
