@@ -33,9 +33,6 @@ export class PlainPrinter {
         break;
       case 'status':
         this.showStatus(event.status);
-        break;
-      case 'edit':
-        this.lines('stderr', ':edit needs a terminal.');
     }
   }
 

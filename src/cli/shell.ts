@@ -19,9 +19,10 @@ function startupCells({ init = [] }: Flags): string[] {
 export async function runShell(flags: Flags, version: string): Promise<number> {
   const startup = startupCells(flags);
   const { environment, warnings } = await configure(flags);
+  const hasPrompt = !flags.eval && isatty(0) && isatty(1);
   // First of all, so that the cluster starts while the front end loads.
-  const session = new Session(environment, warnings);
-  if (!flags.eval && isatty(0) && isatty(1)) {
+  const session = new Session(environment, { warnings, hasPrompt });
+  if (hasPrompt) {
     const { runPrompt } = await import('../ui/prompt.tsx');
     const master = setting(environment.settings, 'master').text;
     return runPrompt(session, { startup, banner: `tshell ${version} on ${master}. Type :help for help.` });

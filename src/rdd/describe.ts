@@ -1,5 +1,6 @@
 /** Statistics for each column of an RDD, in one pass: each partition is profiled on its executor, and merged here. */
 import { compareKeys } from '../codec/keys.ts';
+import { asStatistics } from '../display/tabulate.ts';
 import { TshellError } from '../errors/error.ts';
 import type { Action } from './action.ts';
 import { collectRows } from './jobs.ts';
@@ -82,6 +83,13 @@ export function* describeColumns(lineage: Lineage): Action<ColumnSummary[]> {
     const extremes = parts.flatMap((part) => Object.values(part.extremes).flat()).sort(compareKeys);
     const count = total('count');
     const mean = count > 0 && total('numbers') === count ? total('sum') / count : null;
-    return { column, count, nulls: rows - count, min: extremes[0] ?? null, max: extremes.at(-1) ?? null, mean };
+    return asStatistics({
+      column,
+      count,
+      nulls: rows - count,
+      min: extremes[0] ?? null,
+      max: extremes.at(-1) ?? null,
+      mean,
+    });
   });
 }

@@ -68,7 +68,7 @@ function pointsOf(rows: readonly unknown[], kind: Kind, options: PlotOptions): P
   const places = rows.map((row, index) => (x === undefined ? index : fieldOf(row, x)));
   const isScale = places.every(isNumeric) || places.every(types.isDate);
   const points = rows.map((row, index) => ({
-    label: (cellText(places[index]) ?? 'null').replace(/T00:00:00\.000Z$/, ''),
+    label: cellText(places[index]) ?? 'null',
     value: numberOf(fieldOf(row, y)),
     x: isScale ? Number(places[index]) : undefined,
   }));

@@ -5,8 +5,7 @@ import { distFile } from '../config/layout.ts';
 import { setting } from '../config/settings.ts';
 import { exitCodes } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
-import { createLinkEnds, type LinkEnd, ThreadLink } from '../net/thread-link.ts';
-import type { Environment } from '../plan/hosts.ts';
+import { createLinkEnds, ThreadLink } from '../net/thread-link.ts';
 import { CELLS_THREAD_NAME, CONTEXT_CHECKS_OFF, GRACE_MS, stopCellsByForce } from './interrupter.ts';
 import type { CellEnd, ShellEvent } from './protocol.ts';
 import { type CellsThreadData, cellsService } from './services.ts';
@@ -27,19 +26,18 @@ export class CellsClient {
   private isHeld = true;
 
   constructor(
-    environment: Environment,
-    driverEnd: LinkEnd,
+    data: Omit<CellsThreadData, 'session'>,
     private readonly driver: Rpc,
     private readonly emit: (event: ShellEvent) => void,
   ) {
     const [mine, theirs] = createLinkEnds();
-    const workerData: CellsThreadData = { environment, driver: driverEnd, session: theirs };
-    const heapMb = setting(environment.settings, 'driver.memory');
+    const workerData: CellsThreadData = { ...data, session: theirs };
+    const heapMb = setting(data.environment.settings, 'driver.memory');
     this.worker = new Worker(distFile('cells-thread.js'), {
       name: CELLS_THREAD_NAME,
       workerData,
       execArgv: [CONTEXT_CHECKS_OFF],
-      transferList: [driverEnd.port, theirs.port],
+      transferList: [data.driver.port, theirs.port],
       resourceLimits: heapMb === undefined ? {} : { maxOldGenerationSizeMb: heapMb },
     });
     this.link = new ThreadLink(mine);

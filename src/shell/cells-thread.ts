@@ -3,7 +3,7 @@ import { workerData } from 'node:worker_threads';
 import { awaitStartupDependencies } from '../deps/client.ts';
 import { importFrom, importModule, provideModule, requireFrom, shipStartupModules } from '../deps/modules/loader.ts';
 import { screen } from '../display/screen.ts';
-import { exitCodes } from '../errors/error.ts';
+import { exitCodes, TshellError } from '../errors/error.ts';
 import { toReport } from '../errors/report.ts';
 import { ThreadLink } from '../net/thread-link.ts';
 import { Context } from '../rdd/context.ts';
@@ -16,8 +16,9 @@ import { Variables } from './cells/variables.ts';
 import { commands } from './commands/index.ts';
 import { createGlobals } from './globals.ts';
 import { type CellsThreadData, cellsService, sessionService } from './services.ts';
+import { createSql } from './sql/sql.ts';
 
-const { environment, ...ends } = workerData as CellsThreadData;
+const { environment, hasPrompt, ...ends } = workerData as CellsThreadData;
 const { cwd } = environment;
 const session = new ThreadLink(ends.session);
 const output = new Output(session);
@@ -25,8 +26,16 @@ const link = new DriverLink(ends.driver, () => output.flush());
 const thread = { environment, link, executorId: 'driver' };
 const sc = new Context(environment, link);
 
+/** So that a program's text can be pasted or loaded. The application has started by then. */
+function createContext(options: object = {}): Context {
+  const text =
+    'In the shell, createContext() gives sc, and its options have no effect. Use flags when starting tshell.';
+  if (Object.keys(options).length > 0) output.emit({ type: 'notice', level: 'warning', text });
+  return sc;
+}
+
 const globals = createGlobals(sc);
-provideModule('tshell', { ...globals, createContext: () => sc });
+provideModule('tshell', { ...globals, TshellError, createSql, createContext });
 const variables = new Variables({
   ...globals,
   require: requireFrom(cwd),
@@ -35,6 +44,7 @@ const variables = new Variables({
 const runner = new Runner({
   sc,
   thread,
+  hasPrompt,
   session,
   output,
   variables,

@@ -6,6 +6,7 @@ import type { CellEnd, Completion, ShellEvent } from './protocol.ts';
 
 export interface CellsThreadData {
   readonly environment: Environment;
+  readonly hasPrompt: boolean;
   readonly driver: LinkEnd;
   readonly session: LinkEnd;
 }

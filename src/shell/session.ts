@@ -39,7 +39,7 @@ export class Session implements ShellConnection {
   /** What `:quit` exits with. A front end that goes on after failures may set it. */
   exitCode = 0;
 
-  constructor(environment: Environment, warnings: readonly string[] = []) {
+  constructor(environment: Environment, { warnings, hasPrompt }: { warnings: readonly string[]; hasPrompt: boolean }) {
     const [eventsEnd, driversEnd] = createLinkEnds();
     const { worker, client } = launchDriver(environment, driversEnd);
     this.driver = new ThreadLink(eventsEnd);
@@ -48,7 +48,9 @@ export class Session implements ShellConnection {
         if (event.type !== 'output' || this.showsTaskOutput) this.emit(event);
       },
     });
-    this.cells = new CellsClient(environment, client, this.driver, (event) => this.emitAfterDriver(event));
+    this.cells = new CellsClient({ environment, hasPrompt, driver: client }, this.driver, (event) =>
+      this.emitAfterDriver(event),
+    );
     this.completer = new Completer(environment, async (path) =>
       this.cells.isIdle ? this.cells.link.call(cellsService, 'members', path) : [],
     );

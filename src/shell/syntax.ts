@@ -75,7 +75,7 @@ class Completeness {
 }
 
 /** The commands whose argument is code, and may go on for as many lines as code does. */
-const TAKES_CODE = /^\s*:(?:time|type|explain)\s/;
+const TAKES_CODE = /^\s*:(?:time|type|explain)\s(?!\s*:)/;
 
 export function isCommand(code: string): boolean {
   return /^\s*:[a-z?]/i.test(code);

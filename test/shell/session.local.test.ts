@@ -134,12 +134,7 @@ describe('seeing', () => {
     const bars = await out("plot([['a', 1], ['b', 2]])");
     expect(bars).toMatch(/^a ┤▇+ 1\nb ┤▇+ 2\n$/);
     const rows = "[{ n: 1, k: 'a' }, { n: 2, k: 'b' }]";
-    for (const data of [
-      '{ a: 1, b: 2 }',
-      rows,
-      `sc.parallelize(${rows})`,
-      "new Map([['a', 1], ['b', 2n]])",
-    ]) {
+    for (const data of ['{ a: 1, b: 2 }', rows, `sc.parallelize(${rows})`, "new Map([['a', 1], ['b', 2n]])"]) {
       expect(await out(`plot.bar(${data})`)).toBe(bars);
     }
     const bins = await out('plot.histogram(sc.range(11), { bins: 2 })');
@@ -182,6 +177,10 @@ describe('commands', () => {
     expect(await out(':output off\nsc.range(2).foreach((n) => console.log(n))\n:output on')).not.toContain('executor');
   });
 
+  test(':history lists the piped cells', async () => {
+    expect(await out('const noted = 1\n:history noted')).toMatch(/^ *\d+ {2}const noted = 1\n$/);
+  });
+
   test(':cancel ends a background job, which Ctrl-C in a later cell does not', async () => {
     await out('const job = sc.range(0, 1, 1, 1).async.foreach(() => { for (;;); }).catch((error) => error.code)');
     const waiting = shell.run("console.log('waiting'); for (;;);");
@@ -211,6 +210,8 @@ describe('commands', () => {
     [':jobs 1', 'takes no argument'],
     [':load', 'Usage: :load FILE'],
     [':cancel x', "not a job's number"],
+    ["import a from './missing.ts'", '>:1:15'],
+    [':edit', 'needs a terminal'],
     [':explain 1', 'not an RDD'],
     [':conf app.name=x', '--conf app.name=x'],
   ])('%s is refused', async (cell, message) => expect(await err(cell)).toContain(message));

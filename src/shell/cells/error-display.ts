@@ -49,7 +49,7 @@ export function errorDisplay(error: unknown): ErrorDisplay {
     .find((frame) => !frame.file.includes('/node_modules/') && sourceLine(frame) !== undefined);
   const trace = chain.flatMap((report, index) => {
     const isSaid = index === 0 || chain[index - 1].message.includes(report.message);
-    const isOnlyPlace = frames[index].length === 1 && frames[index][0] === place;
+    const isOnlyPlace = frames[index].every(({ file, line }) => file === place?.file && line === place.line);
     return [...(isSaid ? [] : [`Caused by ${headline(report)}`]), ...traceOf(report, isOnlyPlace ? [] : frames[index])];
   });
   return {

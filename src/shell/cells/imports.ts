@@ -1,5 +1,6 @@
 /** A cell's static imports, which become variables before its code runs. */
 import type { ImportDeclaration } from 'acorn';
+import { userFrames } from '../../errors/frames.ts';
 import { located, type ParsedCell } from './parse.ts';
 
 export type Importer = (specifier: string) => Promise<object>;
@@ -15,7 +16,12 @@ export async function importValues(
   load: Importer,
 ): Promise<Map<string, unknown>> {
   const specifier = String(node.source.value);
-  const module = (await load(specifier)) as Record<string, unknown>;
+  const module = (await load(specifier).catch((error) => {
+    // An error in the module's own code already points at that.
+    throw error instanceof Error && userFrames(error.stack).length === 0
+      ? located(error, cell, node.source.start)
+      : error;
+  })) as Record<string, unknown>;
   const values = new Map<string, unknown>();
   for (const part of node.specifiers) {
     if (part.type === 'ImportNamespaceSpecifier') {

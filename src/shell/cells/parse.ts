@@ -40,7 +40,8 @@ function parse(source: Source): ParsedCell {
   } catch (error) {
     const { message, pos = 0 } = error as Error & { pos?: number };
     const offset = Math.min(pos, code.trimEnd().length);
-    throw located(new SyntaxError(message.replace(/ \(\d+:\d+\)$/, '')), { ...source, code }, offset);
+    const text = offset === code.trimEnd().length ? 'Unexpected end of input' : message.replace(/ \(\d+:\d+\)$/, '');
+    throw located(new SyntaxError(text), { ...source, code }, offset);
   }
 }
 

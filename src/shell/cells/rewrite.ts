@@ -76,7 +76,6 @@ function rewriteStatement(node: AnyNode, cell: ParsedCell, result: Rewritten): v
     `;$declared(${declarations.push({ names, isConstant }) - 1});`;
   switch (node.type) {
     case 'VariableDeclaration': {
-      if (node.kind.includes('using')) return;
       const keepsValue = node.kind === 'var' && !ENUM_BODY.test(cell.code.slice(node.end, node.end + 200));
       edits.blank(node.start, node.start + node.kind.length, '0,');
       for (const { init, start, end } of node.declarations) {

@@ -26,6 +26,7 @@ import type { Variables } from './variables.ts';
 export interface RunnerParts {
   readonly sc: Context;
   readonly thread: UserThread & { readonly link: DriverLink };
+  readonly hasPrompt: boolean;
   readonly session: ThreadLink;
   readonly output: Output;
   readonly variables: Variables;
@@ -41,7 +42,7 @@ export class Runner {
   private readonly transcript: string[] = [];
   private readonly declaringCells = new Map<string, string>();
   private running: { readonly id: number; readonly controller: AbortController } | undefined;
-  private previous = '';
+  private readonly entered: string[] = [];
   private cells = 0;
 
   constructor(private readonly parts: RunnerParts) {
@@ -52,6 +53,7 @@ export class Runner {
     const { thread, output } = this.parts;
     const controller = new AbortController();
     this.running = { id, controller };
+    this.entered.push(code.trim());
     thread.link.beginCell();
     try {
       // From a turn of its own, so that stopping it by force cuts nothing else short.
@@ -67,7 +69,6 @@ export class Runner {
       // A promise that the cell left rejected is reported in this turn, and so with the cell.
       await nextTurn();
       if (this.running?.id === id && !controller.signal.aborted) this.running = undefined;
-      if (!isCommand(code)) this.previous = code;
     }
   }
 
@@ -155,11 +156,11 @@ export class Runner {
       taskOutput: (isOn) => session.callSync(sessionService, 'taskOutput', isOn),
       commands,
       transcript: this.transcript,
-      previous: this.previous,
+      entered: this.entered,
+      hasPrompt: this.parts.hasPrompt,
       declaringCell: (name) => (variables.has(name) ? this.declaringCells.get(name) : undefined),
       show,
       say: (text) => show({ kind: 'text', style: 'plain', text }),
-      present: (value) => this.present(value),
       evaluate: (code) => this.evaluate(code, signal),
       runCell: (code, place) => this.runCell(code, signal, place),
       variables: () => variables.all(),

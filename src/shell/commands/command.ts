@@ -34,14 +34,13 @@ export interface ShellContext extends CommandContext, LiveContext {
   readonly commands: readonly Command<ShellContext>[];
   /** The cells that succeeded since the start or the last reset. */
   readonly transcript: readonly string[];
-  /** The last cell of code, whether or not it succeeded. */
-  readonly previous: string;
+  /** Every cell of this session, whether or not it succeeded. */
+  readonly entered: readonly string[];
+  readonly hasPrompt: boolean;
   /** The code that gave a variable its present declaration. */
   declaringCell(name: string): string | undefined;
-  /** Shows a value as a cell's result, and makes it `_`. */
-  present(value: unknown): void;
-  /** Runs code or a command that stands in a file, and shows its value. */
-  runCell(code: string, place: { file: string; firstLine: number }): Promise<void>;
+  /** Runs code or a command, which may stand in a file, and shows its value. */
+  runCell(code: string, place?: { file: string; firstLine: number }): Promise<void>;
   reset(): void;
 }
 

@@ -10,7 +10,7 @@ const synopsis = ({ name, usage }: Pick<Command, 'name' | 'usage'>): string => `
 function overview(commands: ShellContext['commands']): string {
   const lines = commands.map((command) => {
     const head = synopsis(command);
-    return (head.length < COLUMN ? head.padEnd(COLUMN) : `${head}\n${' '.repeat(COLUMN)}`) + command.summary;
+    return (head.length + 2 <= COLUMN ? head.padEnd(COLUMN) : `${head}\n${' '.repeat(COLUMN)}`) + command.summary;
   });
   return [
     ...lines,

@@ -1,7 +1,9 @@
 /** Commands about cells and the session. */
 import { formatDuration } from '../../display/numbers.ts';
+import { TshellError } from '../../errors/error.ts';
 import { readHistory } from '../history-file.ts';
 import { sessionService } from '../services.ts';
+import { isCommand } from '../syntax.ts';
 import { type Command, type ShellContext, usageError } from './command.ts';
 
 const HISTORY_SHOWN = 20;
@@ -18,20 +20,21 @@ const edit: Command<ShellContext> = {
   details: 'With a name, edits the cell that last declared it.',
   completes: 'code',
   isSaved: false,
-  run(name, { session, previous, declaringCell }) {
-    const text = name ? declaringCell(name) : previous;
+  run(name, { session, entered, hasPrompt, declaringCell }) {
+    if (!hasPrompt) throw new TshellError('BAD_COMMAND', ':edit needs a terminal.');
+    const text = name ? declaringCell(name) : (entered.findLast((code) => !isCommand(code)) ?? '');
     if (text === undefined) throw usageError(edit, `No cell has declared ${name}.`);
     session.notify(sessionService, 'emit', { type: 'edit', text });
   },
 };
 
-const history: Command = {
+const history: Command<ShellContext> = {
   name: 'history',
   usage: '[N or TEXT]',
   summary: `list the last ${HISTORY_SHOWN} or N cells typed, or those with TEXT`,
   isSaved: false,
-  run(argument, { say }) {
-    const all = readHistory().map((code, index) => ({ code, number: index + 1 }));
+  run(argument, { say, entered, hasPrompt }) {
+    const all = (hasPrompt ? readHistory() : entered).map((code, index) => ({ code, number: index + 1 }));
     const count = /^\d+$/.test(argument) ? Number(argument) : HISTORY_SHOWN;
     const found = /^\d*$/.test(argument)
       ? all.slice(Math.max(0, all.length - count))
@@ -69,12 +72,10 @@ export const shellCommands: Command<ShellContext>[] = [
     details: 'Example:\n  :time sc.range(1e7).sum()',
     completes: 'code',
     isSaved: false,
-    async run(code, { evaluate, present, say }) {
+    async run(code, { runCell, say }) {
       const start = performance.now();
-      const { value } = await evaluate(code);
-      const elapsed = performance.now() - start;
-      present(value);
-      say(`Time: ${formatElapsed(elapsed)}`);
+      await runCell(code);
+      say(`Time: ${formatElapsed(performance.now() - start)}`);
     },
   },
   {

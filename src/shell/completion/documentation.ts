@@ -8,7 +8,6 @@ import { ts } from './typescript.ts';
 /** Where a bare method name is looked for, in this order. */
 const OWNERS = ['rdd', 'sc', 'sc.fs', 'Java', 'Files', 'TaskContext', 'plot'];
 const GLOBALS = ['RDD', 'sc', 'sql', 'plot', 'Java', 'Files', 'TaskContext'];
-const WIDTH = 78;
 
 /** The expressions, each with its node, in a place where `rdd` is an `RDD<T>`. */
 function probe(project: Project, expressions: readonly string[]) {
@@ -30,15 +29,6 @@ function publicMembers(type: TypeScript.Type): string[] {
     .sort();
 }
 
-function filled(words: readonly string[]): string {
-  const lines = [''];
-  for (const word of words) {
-    if (lines[lines.length - 1].length + word.length >= WIDTH - 2) lines.push('');
-    lines[lines.length - 1] += `${word} `;
-  }
-  return lines.map((line) => `  ${line.trimEnd()}`).join('\n');
-}
-
 function describe(name: string, node: TypeScript.Node, checker: TypeScript.TypeChecker): string {
   const type = checker.getTypeAtLocation(node);
   const signatures = type.getCallSignatures();
@@ -53,10 +43,10 @@ function describe(name: string, node: TypeScript.Node, checker: TypeScript.TypeC
     heads.join('\n') || `${name}: ${checker.typeToString(type)}`,
     prose
       ?.split(/\n{2,}/)
-      .map((paragraph) => filled(paragraph.split(/\s+/)))
+      .map((paragraph) => `  ${paragraph.replace(/\s+/g, ' ')}`)
       .join('\n\n'),
     examples.length > 0 && `Example:\n${examples.join('\n')}`,
-    members.length > 0 && `Members:\n${filled(members)}`,
+    members.length > 0 && `Members:\n  ${members.join(' ')}`,
   ]
     .filter(Boolean)
     .join('\n\n');

@@ -16,6 +16,7 @@ const KINDS: Readonly<Record<string, string>> = {
 };
 /** Describing an item costs a type's printing, which is worth it only for a list that can be read. */
 const MAX_DESCRIBED = 30;
+const HINT_LENGTH = 120;
 
 export const TYPE_FORMAT = ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
 
@@ -24,6 +25,17 @@ export function readable(signature: string): string {
   return signature
     .replace(/\(this: \w+<(?:[^<>]|<[^<>]*>)*>(?:, )?/g, '(')
     .replace(/(\?: [^?]*?) \| undefined(?=[,);])/g, '$1');
+}
+
+/** A row type that is written out in full would leave no room for the parameters. */
+function abridged(signature: string): string {
+  if (signature.length <= HINT_LENGTH) return signature;
+  let text = signature;
+  for (let before = ''; before !== text; ) {
+    before = text;
+    text = text.replace(/\{[^{}]*\}/g, '\0');
+  }
+  return text.replace(/\0(?: \| \0)*/g, '{…}');
 }
 
 export function completions(project: Project, code: string, cursor: number): Completion[] {
@@ -51,7 +63,7 @@ export function signatureHint(project: Project, code: string, cursor: number): s
   const parameters = item.parameters.map(({ displayParts }) => ts.displayPartsToString(displayParts)).join(', ');
   const text =
     ts.displayPartsToString(item.prefixDisplayParts) + parameters + ts.displayPartsToString(item.suffixDisplayParts);
-  return readable(text.replace(/\s*\n\s*/g, ' '));
+  return abridged(readable(text.replace(/\s*\n\s*/g, ' ')));
 }
 
 export function lastExpression(file: TypeScript.SourceFile): TypeScript.Expression | undefined {

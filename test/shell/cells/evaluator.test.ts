@@ -129,7 +129,7 @@ test.each([
   ['let z; function f(n: number) { return n + §nope }; f(1)', 'ReferenceError'],
   ['{ a: §nope }', 'ReferenceError'],
   ['const a = 1 +§* 2', 'SyntaxError'],
-  ['f(1,\n  2§', 'SyntaxError'],
+  ['f(1,\n  2§', 'Unexpected end of input'],
   ['() => { let a; let §a }', 'SyntaxError'],
   ["import { sep, §nope } from 'node:path'", 'no export named'],
   ['const k = 1; §k = 2', 'constant'],
