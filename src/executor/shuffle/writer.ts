@@ -127,6 +127,6 @@ export class ShuffleWriter {
       const combiner = combine.create(value);
       return this.guard.sharesValues && combiner === value ? copyOf(value) : combiner;
     };
-    return new Combiners({ create, merge: combine.merge }, workspace.lease(), workspace.budgetBytes);
+    return new Combiners({ ...combine, create }, workspace.lease(), workspace.budgetBytes);
   }
 }

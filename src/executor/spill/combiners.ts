@@ -16,6 +16,8 @@ export interface Combine {
   create(value: unknown): unknown;
   /** May change `combiner` and return it. */
   merge(combiner: unknown, value: unknown): unknown;
+  /** Gives the error to throw when one of those fails on a row of a block, which the caller has long left behind. */
+  blame?(error: unknown, pair: [key: unknown, value: unknown]): unknown;
 }
 
 export const BLOCK_ROWS = 256;
@@ -30,6 +32,7 @@ export class Combiners {
   heaviest = { id: 0, bytes: 0 };
   private readonly create: Combine['create'];
   private readonly merge: Combine['merge'];
+  private readonly blame: Combine['blame'];
   private readonly lease: Lease;
   private readonly budgetBytes: number;
   private readonly table = new KeyTable();
@@ -45,9 +48,10 @@ export class Combiners {
   private inflowBytes = 0;
   private stepBytes = FIRST_STEP_BYTES;
 
-  constructor({ create, merge }: Combine, lease: Lease, budgetBytes: number) {
+  constructor({ create, merge, blame }: Combine, lease: Lease, budgetBytes: number) {
     this.create = create;
     this.merge = merge;
+    this.blame = blame;
     this.lease = lease;
     this.budgetBytes = budgetBytes;
   }
@@ -73,7 +77,7 @@ export class Combiners {
       this.inflowBytes += this.meter.weigh(combiner) + (typeof key === 'string' ? key.length : 0);
       values.push(typeof combiner === 'string' ? detached(combiner) : combiner);
     }
-    return this.inflowBytes >= this.stepBytes && this.isFull();
+    return (this.inflowBytes >= this.stepBytes && this.isFull()) || this.lease.heap.fillsWithRow();
   }
 
   /**
@@ -90,10 +94,15 @@ export class Combiners {
     const ids = end - start === BLOCK_ROWS ? this.ids : this.ids.subarray(0, end - start);
     const bytesBefore = table.bytes;
     table.internAll(keys, start, ids);
-    for (let i = 0; i < ids.length; i++) {
-      const id = ids[i];
-      if (id < values.length) values.set(id, merge(values.get(id), incoming[start + i]));
-      else values.push(create(incoming[start + i]));
+    let row = start;
+    try {
+      for (; row < end; row++) {
+        const id = ids[row - start];
+        if (id < values.length) values.set(id, merge(values.get(id), incoming[row]));
+        else values.push(create(incoming[row]));
+      }
+    } catch (error) {
+      throw this.blame?.(error, [keys[row], incoming[row]]) ?? error;
     }
     this.inflowBytes += table.bytes - bytesBefore + ids.length;
     return this.inflowBytes >= this.stepBytes && this.isFull();

@@ -1,6 +1,7 @@
 import { Buckets } from './buckets.ts';
 import { Column } from './column.ts';
 import { decodeFrames, encodeFrame } from './frames.ts';
+import { HeapWatch } from './heap-watch.ts';
 import { Labels } from './labels.ts';
 import { BATCH_BYTES, type PairBatch } from './pairs.ts';
 import { Meter } from './size.ts';
@@ -22,6 +23,7 @@ export class Scatter {
   private readonly values = new Column();
   private readonly keyMeter = new Meter();
   private readonly valueMeter = new Meter();
+  private readonly heap = new HeapWatch();
   private waitingBytes = 0;
 
   constructor(count: number, workspace: Workspace, holdBytes = 4 * 2 ** 20) {
@@ -36,7 +38,7 @@ export class Scatter {
     this.keys.push(key);
     this.values.push(value);
     this.waitingBytes += this.keyMeter.weigh(key) + this.valueMeter.weigh(value);
-    if (this.waitingBytes >= this.limitBytes) this.flush();
+    if (this.waitingBytes >= this.limitBytes || this.heap.fillsWithRow()) this.flush();
   }
 
   /** Encodes the rows that are waiting. */

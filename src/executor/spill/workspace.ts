@@ -3,14 +3,12 @@
  *
  * Operators hold leases and report what they estimate they hold. While the task is within its budget nobody spills.
  * Beyond it, a holder spills once it has half of an even share, so that an operator that is still giving out its
- * result cannot starve the next one. Estimates can miss memory (a short slice keeps its whole parent string alive), so
- * a heap that is really filling up forces a spill too.
+ * result cannot starve the next one. A heap that is really filling up forces a spill too.
  */
 import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { getHeapStatistics } from 'node:v8';
-import { resourceLimits } from 'node:worker_threads';
+import { HEAP_BYTES, HeapWatch } from './heap-watch.ts';
 import { ScratchFile } from './scratch-file.ts';
 
 export interface WorkspaceOptions {
@@ -20,11 +18,6 @@ export interface WorkspaceOptions {
   /** The most that the values of one key may weigh. Defaults to what this thread's heap can safely hold. */
   readonly groupLimitBytes?: number;
 }
-
-const HEAP_BYTES = Math.min(
-  getHeapStatistics().heap_size_limit,
-  (resourceLimits.maxOldGenerationSizeMb ?? Number.POSITIVE_INFINITY) * 2 ** 20,
-);
 
 /** Leaves room to copy the group once. The cap keeps a group of numbers below V8's longest array. */
 const GROUP_LIMIT_BYTES = Math.min(HEAP_BYTES * 0.375, 1.5 * 2 ** 30);
@@ -79,12 +72,11 @@ interface Ledger {
 }
 
 export class Lease {
+  readonly heap = new HeapWatch();
   private readonly ledger: Ledger;
   private readonly budgetBytes: number;
   private readonly minimumBytes: number;
   private bytes = 0;
-  /** The emptiest the heap has been since it last made this holder spill. */
-  private lowestHeap = Number.POSITIVE_INFINITY;
 
   constructor(ledger: Ledger, budgetBytes: number, minimumBytes: number) {
     this.ledger = ledger;
@@ -97,7 +89,7 @@ export class Lease {
     const { ledger, budgetBytes } = this;
     this.hold(bytes);
     if (bytes <= this.minimumBytes) return false;
-    return (ledger.bytes > budgetBytes && bytes >= budgetBytes / (2 * ledger.holders)) || this.heapIsFilling();
+    return (ledger.bytes > budgetBytes && bytes >= budgetBytes / (2 * ledger.holders)) || this.heap.isFilling();
   }
 
   release(): void {
@@ -108,14 +100,5 @@ export class Lease {
     this.ledger.holders += Math.sign(bytes) - Math.sign(this.bytes);
     this.ledger.bytes += bytes - this.bytes;
     this.bytes = bytes;
-  }
-
-  /** Growth is asked for too: a heap that is full of something else, such as a broadcast, gains nothing by spills. */
-  private heapIsFilling(): boolean {
-    const used = getHeapStatistics().used_heap_size;
-    this.lowestHeap = Math.min(this.lowestHeap, used);
-    if (used < HEAP_BYTES * 0.8 || used - this.lowestHeap < HEAP_BYTES * 0.1) return false;
-    this.lowestHeap = used;
-    return true;
   }
 }

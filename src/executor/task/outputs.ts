@@ -9,7 +9,7 @@ import { type ShuffleOutput, taskService } from '../../plan/executor-api.ts';
 import { storeService } from '../blocks/api.ts';
 import { shuffleFile } from '../blocks/files.ts';
 import { ShuffleWriter } from '../shuffle/writer.ts';
-import { badRow } from './blame.ts';
+import { badRow, blame } from './blame.ts';
 import { reviveCombiner } from './keyed.ts';
 import type { Pipeline } from './pipeline.ts';
 import { drain, type Stream, toAsync, type Work, wait } from './stream.ts';
@@ -48,7 +48,7 @@ function* toShuffle(run: TaskRun, input: Pipeline, output: ShuffleOutput): Work<
     file: shuffleFile(data.dirs, task.id),
     partitions: output.partitions,
     partitionOf: partitionFunction(output),
-    combine: output.combiner && reviveCombiner(output.combiner),
+    combine: output.combiner && { ...reviveCombiner(output.combiner), blame },
     workspace,
   });
   yield* input.fold({ start: [writer], add: addPair, pairsFor: plan.name });

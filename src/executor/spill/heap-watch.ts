@@ -1,0 +1,47 @@
+import { getHeapStatistics } from 'node:v8';
+import { resourceLimits } from 'node:worker_threads';
+
+/** What long-lived objects may take on this thread. */
+export const HEAP_BYTES = Math.min(
+  getHeapStatistics().heap_size_limit,
+  (resourceLimits.maxOldGenerationSizeMb ?? Number.POSITIVE_INFINITY) * 2 ** 20,
+);
+
+/** Shares of the heap: when it counts as full, what must have been added to it, and what may be added between looks. */
+const FULL = 0.75;
+const GROWTH = 0.1;
+const STEP = 0.03;
+const MAX_STRIDE = 1024;
+
+/**
+ * Tells a holder of rows when the real heap is filling up. Estimates can miss memory: a short slice keeps its whole
+ * parent string alive, and private fields cannot be seen.
+ *
+ * The heap must also have grown since the last alarm. One that is full of something else, such as a broadcast, gains
+ * nothing by spills.
+ */
+export class HeapWatch {
+  private lowest = Number.POSITIVE_INFINITY;
+  private last = 0;
+  private stride = 16;
+  private rows = 0;
+
+  /** Counts a row, and looks at the heap as often as its growth calls for. */
+  fillsWithRow(): boolean {
+    return ++this.rows >= this.stride && this.isFilling();
+  }
+
+  isFilling(): boolean {
+    const used = getHeapStatistics().used_heap_size;
+    if (this.rows > 0 && this.last > 0 && used > this.last) {
+      const safeRows = Math.ceil((this.rows * STEP * HEAP_BYTES) / (used - this.last));
+      this.stride = Math.min(safeRows, 2 * this.stride, MAX_STRIDE);
+    }
+    this.rows = 0;
+    this.last = used;
+    this.lowest = Math.min(this.lowest, used);
+    if (used < FULL * HEAP_BYTES || used - this.lowest < GROWTH * HEAP_BYTES) return false;
+    this.lowest = used;
+    return true;
+  }
+}
