@@ -61,8 +61,7 @@ export class ShuffleWriter {
     const { buckets } = this.scatter;
     this.guard.flush();
     this.combineBlock();
-    this.writeCombiners();
-    this.scatter.flush();
+    this.writeOut();
     const file = workspace.newFile(this.options.file);
     const index: ShuffleIndex = { sizes: [], checksums: [] };
     for (let partition = 0; partition < this.partitions; partition++) {
@@ -89,7 +88,7 @@ export class ShuffleWriter {
       if (++this.blockRows === BLOCK_ROWS) this.combineBlock();
     } else {
       if (this.blockRows > 0) this.combineBlock();
-      if (this.combiners.add(key, value)) this.writeCombiners();
+      if (this.combiners.add(key, value)) this.writeOut();
     }
   }
 
@@ -104,7 +103,7 @@ export class ShuffleWriter {
   private combineBlock(): void {
     const rows = this.blockRows;
     this.blockRows = 0;
-    if (this.combiners?.addBlock(this.block, 0, rows)) this.writeCombiners();
+    if (this.combiners?.addBlock(this.block, 0, rows)) this.writeOut();
   }
 
   private write(key: unknown, value: unknown): void {
@@ -112,10 +111,12 @@ export class ShuffleWriter {
     this.scatter.add(partitionOf === undefined ? hashPartition(key, this.partitions) : partitionOf(key), key, value);
   }
 
-  private writeCombiners(): void {
+  /** Encodes every row that the writer holds, and lets go of it. */
+  private writeOut(): void {
     for (const { keys, values } of this.combiners?.drain() ?? []) {
       for (let i = 0; i < keys.length; i++) this.write(keys[i], values[i]);
     }
+    this.scatter.flush();
     this.combiners = this.newCombiners();
   }
 

@@ -61,6 +61,7 @@ export class Aggregator {
 
   private spill(overflow: Overflow): void {
     for (const batch of this.takeCombiners().drain()) overflow.addBatch(0, batch);
+    overflow.flush();
   }
 
   private takeCombiners(): Combiners {

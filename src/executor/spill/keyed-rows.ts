@@ -50,6 +50,7 @@ export class KeyedRows {
     this.sides.forEach(({ ids, values }, side) => {
       for (let row = 0; row < ids.length; row++) overflow.add(side, keys.get(ids.get(row)), values.get(row));
     });
+    overflow.flush();
     return overflow;
   }
 

@@ -40,6 +40,11 @@ export class Overflow {
     for (let i = 0; i < keys.length; i++) this.add(side, keys[i], values[i]);
   }
 
+  /** Lets go of the rows added so far. */
+  flush(): void {
+    for (const scatter of this.scatters) scatter.flush();
+  }
+
   /** Ends the writing, and lists the buckets that have rows. The files go when the list has been read. */
   *buckets(): Generator<number> {
     try {
