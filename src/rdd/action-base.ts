@@ -5,6 +5,11 @@ import type { Lineage } from './lineage.ts';
 /** What an action gives: its value, or under `rdd.async` a promise of it. */
 export type Result<R, Async extends boolean> = Async extends true ? Promise<R> : R;
 
+export type Cancel = AbortSignal | { readonly signal?: AbortSignal };
+
+/** The signal that `rdd.async` takes last. Generic actions declare it, since a mapped type would lose their parameters. */
+export type Last<Async extends boolean> = Async extends true ? [cancel?: Cancel] : [];
+
 declare const ROW: unique symbol;
 
 /** Anything that has rows of type `T`. As the type of `this`, it keeps a method to pairs or to numbers. */

@@ -1,8 +1,7 @@
 /** `rdd.async`: the same actions, run by the runner that awaits, with a signal taken off the end of the arguments. */
+import type { Cancel } from './action-base.ts';
 import { KeyActions } from './key-actions.ts';
 import type { Lineage } from './lineage.ts';
-
-export type Cancel = AbortSignal | { readonly signal?: AbortSignal };
 
 /** Each way to stop early in a list of arguments whose last ones are optional. */
 type Prefixes<P extends unknown[], Given extends unknown[] = Required<P>> = Given extends P

@@ -2,7 +2,7 @@
 import { decodeRows, encodeRows } from '../codec/rows.ts';
 import type { Summary } from '../plan/graph.ts';
 import { type Action, mapped } from './action.ts';
-import type { Result } from './action-base.ts';
+import type { Last, Result } from './action-base.ts';
 import { Actions } from './actions.ts';
 import { checkCount, checkMerger, emptyRdd } from './arguments.ts';
 import { collectRows, summarize } from './jobs.ts';
@@ -65,7 +65,7 @@ export class FoldActions<T, Async extends boolean> extends Actions<T, Async> {
    * Folds each partition into a copy of `zero` with `add`, and merges the results with `merge`.
    * @example sc.parallelize(['a', 'bc']).aggregate(0, (n, w) => n + w.length, (a, b) => a + b) // 3
    */
-  aggregate<U>(zero: U, add: Merge<U, T>, merge: Merge<U>): Result<U, Async> {
+  aggregate<U>(zero: U, add: Merge<U, T>, merge: Merge<U>, ..._last: Last<Async>): Result<U, Async> {
     return this.run(aggregate(this.lineage, 'aggregate', zero, add, merge));
   }
 
@@ -73,7 +73,7 @@ export class FoldActions<T, Async extends boolean> extends Actions<T, Async> {
    * As `aggregate`, but merges in `depth` rounds on the executors; for many partitions with large results.
    * @example sc.range(0, 100, 1, 20).treeAggregate(0, (a, n) => a + n, (a, b) => a + b) // 4950
    */
-  treeAggregate<U>(zero: U, add: Merge<U, T>, merge: Merge<U>, depth = 2): Result<U, Async> {
+  treeAggregate<U>(zero: U, add: Merge<U, T>, merge: Merge<U>, depth = 2, ..._last: Last<Async>): Result<U, Async> {
     const name = 'treeAggregate';
     const partials = inTree(this.lineage, name, folding(this.lineage, name, add, zero), merge, depth);
     return this.run(mapped(partials, (rows) => (rows.length ? reduced(name, rows, merge) : copyOf(zero))));

@@ -3,7 +3,7 @@ import { hashKey, keysEqual } from '../codec/keys.ts';
 import { hashPartition } from '../codec/partition.ts';
 import type { Combiner } from '../plan/graph.ts';
 import { type Action, mapped } from './action.ts';
-import type { Result, Rows } from './action-base.ts';
+import type { Last, Result, Rows } from './action-base.ts';
 import { checkMerger } from './arguments.ts';
 import { collectRows, summarize } from './jobs.ts';
 import type { Lineage } from './lineage.ts';
@@ -36,7 +36,7 @@ export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async
    * The pairs as a Map. Of pairs with one key, the last wins.
    * @example sc.parallelize([['a', 1]]).collectAsMap() // new Map([['a', 1]])
    */
-  collectAsMap<K, V>(this: Pairs<K, V>): Result<Map<K, V>, Async>;
+  collectAsMap<K, V>(this: Pairs<K, V>, ...last: Last<Async>): Result<Map<K, V>, Async>;
   collectAsMap(): unknown {
     const name = 'collectAsMap';
     return this.run(mapped(collectRows<[unknown, unknown]>(project(this.lineage, 'pairs', name), name), mapByValue));
@@ -46,7 +46,7 @@ export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async
    * How many pairs each key has.
    * @example sc.parallelize([['a', 1], ['a', 5]]).countByKey() // new Map([['a', 2]])
    */
-  countByKey<K>(this: Pairs<K, unknown>): Result<Map<K, number>, Async>;
+  countByKey<K>(this: Pairs<K, unknown>, ...last: Last<Async>): Result<Map<K, number>, Async>;
   countByKey(): unknown {
     return this.run(combinedMap(this.lineage, 'countByKey', { type: 'count' }));
   }
@@ -64,7 +64,7 @@ export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async
    * As `reduceByKey`, but gives a Map on the driver.
    * @example sc.parallelize([['a', 1], ['a', 5]]).reduceByKeyLocally((a, b) => a + b) // new Map([['a', 6]])
    */
-  reduceByKeyLocally<K, V>(this: Pairs<K, V>, fn: (a: V, b: V) => V): Result<Map<K, V>, Async>;
+  reduceByKeyLocally<K, V>(this: Pairs<K, V>, fn: (a: V, b: V) => V, ...last: Last<Async>): Result<Map<K, V>, Async>;
   reduceByKeyLocally(fn: unknown): unknown {
     const name = 'reduceByKeyLocally';
     const merge = this.engine.capture(checkMerger(name, fn));
@@ -75,7 +75,7 @@ export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async
    * The values of one key. After a shuffle by key it reads one partition only.
    * @example sc.parallelize([['a', 1], ['b', 2], ['a', 3]]).lookup('a') // [1, 3]
    */
-  lookup<K, V>(this: Pairs<K, V>, key: K): Result<V[], Async>;
+  lookup<K, V>(this: Pairs<K, V>, key: K, ...last: Last<Async>): Result<V[], Async>;
   lookup(key: unknown): unknown {
     const { lineage, engine } = this;
     const partitions = lineage.partitioner?.type === 'hash' ? [hashPartition(key, lineage.partitions)] : undefined;
