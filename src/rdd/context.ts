@@ -54,11 +54,11 @@ export class Context extends Dependencies {
   }
 
   /**
-   * The numbers from `start` (or 0) up to but not including `end`. Executors make them, so there can be any number.
+   * The numbers from `start` up to but not including `end`; `range(end)` starts at 0. Executors make them.
    * @example sc.range(10, 0, -3).collect() // [10, 7, 4, 1]
    */
-  range(end: number): RDD<number>;
   range(start: number, end: number, step?: number, numSlices?: number): RDD<number>;
+  range(end: number): RDD<number>;
   range(first: number, second?: number, step = 1, numSlices: number = this.defaultParallelism): RDD<number> {
     const [start, end] = second === undefined || second === null ? [0, first] : [first, second];
     return this.engine.wrap(rangeOf(this.engine, start, end, step, numSlices));

@@ -65,7 +65,7 @@ export const generic = <T, U>(rdd: RDD<T>, fn: (row: T) => U): RDD<U> => rdd.map
 // @ts-expect-error: the check itself can fail
 is<RDD<number>>()(words);
 // @ts-expect-error: not pairs
-words.reduceByKey((a, b) => a);
+words.reduceByKey((a) => a);
 // @ts-expect-error: not pairs
 numbers.map((n) => [n, n, n]).groupByKey();
 // @ts-expect-error: not numbers
