@@ -15,6 +15,8 @@ export interface Captured {
 const warned = new Set<string>();
 
 function warningsFor({ variables, location: { file, line, column } }: Reflection): string[] {
+  // The user can do nothing about a package's own variables.
+  if (file.includes('/node_modules/')) return [];
   return variables.flatMap(({ name, assigned }) => {
     const key = `${file}:${line}:${column} ${name}`;
     if (!assigned || warned.has(key)) return [];

@@ -1,5 +1,6 @@
 /** A growing byte buffer and its reader. Numbers are little-endian; counts take seven bits a byte. */
 import { TshellError } from '../errors/error.ts';
+import { codeUnitAt } from './code-unit.ts';
 
 const Encoding = { latin1: 0, utf8: 1, utf16le: 2 } as const;
 const ENCODINGS = ['latin1', 'utf8', 'utf16le'] as const;
@@ -71,9 +72,10 @@ export class ByteWriter {
     this.#reserve(SHORT);
     const buffer = this.#buffer;
     let at = this.length;
-    buffer[at++] = text.length * 4 + Encoding.latin1;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
+    const { length } = text;
+    buffer[at++] = length * 4 + Encoding.latin1;
+    for (let i = 0; i < length; i++) {
+      const code = codeUnitAt(text, i);
       if (code > 255) return false;
       buffer[at++] = code;
     }

@@ -8,6 +8,7 @@
 import { types } from 'node:util';
 import { TshellError } from '../errors/error.ts';
 import { privateFieldsOf } from './code/private-fields.ts';
+import { codeUnitAt } from './code-unit.ts';
 
 const Rank = { undefined: 0, null: 1, boolean: 2, number: 3, string: 4, array: 5, object: 6 } as const;
 
@@ -159,7 +160,7 @@ function hashNumber(key: number): number {
 
 function hashString(key: string): number {
   let hash = 0x811c9dc5 | 0;
-  for (let i = 0; i < key.length; i++) hash = Math.imul(hash ^ key.charCodeAt(i), 0x01000193);
+  for (let i = 0, { length } = key; i < length; i++) hash = Math.imul(hash ^ codeUnitAt(key, i), 0x01000193);
   return mix(hash);
 }
 

@@ -110,6 +110,14 @@ describe('functions', () => {
     ['strict mode', '"use strict"; function f() { return this } return () => f()'],
     ['a proxy', 'const p = new Proxy({ a: 1 }, { get: (t, k) => t[k] ?? 0 }); return () => [p.a, p.b]'],
     ['symbols', 'const s = Symbol("s"), o = { [s]: 1, [Symbol.for("t")]: 2 }; return () => [o[s], o[Symbol.for("t")]]'],
+    [
+      'views of one buffer',
+      'const a = new Uint8Array(4), b = new Uint32Array(a.buffer); return () => [a.fill(1)[0], b[0]]',
+    ],
+    [
+      'parts of process',
+      'const { env, stdout } = process; return () => [env === process.env, stdout === process.stdout]',
+    ],
     ['a trailing comment', 'return () => { return 1 // one\n}'],
     [
       'natives',

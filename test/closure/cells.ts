@@ -31,6 +31,9 @@ export function promptCases(args, env, afterEnd = async (_applicationId) => {}) 
     },
     'node_modules/shapes/index.js': `import unit from 'unit'; export const home = () => import.meta.filename
       export class Square { #side; constructor(side) { this.#side = side } get area() { return this.#side ** 2 + unit } }`,
+    'node_modules/boxes/index.js': `class Box { constructor(v) { this.v = v } } const opened = new WeakSet()
+      exports.box = (v) => new Box(v); exports.isBox = (b) => b instanceof Box
+      exports.opener = (b) => () => opened.add(b).has(b) && b.v`,
     'node_modules/unit/index.js': 'module.exports = " m2"',
     'packed/package.json': { name: 'shout', version: '1.0.0' },
     'packed/index.js': 'module.exports = (text) => text.toUpperCase()',
@@ -135,6 +138,24 @@ sc.range(4).foreach(x => { count++ })`);
     expect(home).toMatch(/node_modules\/shapes\/index.js$/);
     expect(home).not.toContain(cwd);
     expect(areas).toEqual(['1 m2', '4 m2']);
+  });
+
+  test('what a package does not export is still its own on the other side', async () => {
+    const cells = `import { box, isBox, opener } from 'boxes'
+      const open = opener(box(7))
+      sc.parallelize([box(1)]).map(b => [isBox(b), open(), box(2)]).collect().map(([a, b, c]) => [a, b, isBox(c)])`;
+    expect(await resultOf(cells)).toEqual([[true, 7, true]]);
+  });
+
+  test('an error in a task points at the column that was typed', async () => {
+    const line = 'export class P { #x; constructor() { this.#x = factor } boom() { return this.#x.a.b } }';
+    write(cwd, { 'boom.ts': `import { factor } from './factor'\n${line}` });
+    const cell = line.replace('export class P', 'class Q');
+    const { stderr } = await shell.run(`import { P } from './boom'\n${cell}
+sc.range(1).map(() => new P().boom()).count()
+sc.range(1).map(() => new Q().boom()).count()`);
+    expect(stderr).toContain(`boom.ts:2:${line.indexOf('.b ') + 2}`);
+    expect(stderr).toContain(`>:1:${cell.indexOf('.b ') + 2}`);
   });
 
   test('--modules and --npm make names that tasks can load', async () => {

@@ -115,3 +115,14 @@ describe.each([
     expect(() => capture(fn)).toThrow('Cannot send a.#pending: it is a promise');
   });
 });
+
+test('arrow functions in fields keep their own this, however many there are', () => {
+  class Counter {
+    read = () => this.n;
+    constructor(n) {
+      this.n = n;
+    }
+  }
+  const numbers = Array.from({ length: 100 }, (_, n) => n);
+  expect(there.decodeRows(encodeRows(numbers.map((n) => new Counter(n)))).map(({ read }) => read())).toEqual(numbers);
+});

@@ -98,7 +98,7 @@ export function analyse(source: string): Analysis {
   if (key) edits.replace(key, '0');
   const keys = root.type === 'ClassExpression' ? cutDefinitionTimeCode(root, code, edits) : [];
   detach(program, edits);
-  const edited = exposePrivateFields(edits.toString());
+  const edited = exposePrivateFields(edits.result());
   const forms = { ClassExpression: 'class', ArrowFunctionExpression: 'arrow', FunctionExpression: 'function' } as const;
   return {
     form: code.startsWith('({') ? 'method' : forms[root.type],

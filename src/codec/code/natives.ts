@@ -27,7 +27,7 @@ export function isNodeGlobal(name: string): boolean {
 
 const isObject = (value: unknown): value is Record<string, unknown> => Object(value) === value;
 
-/** The globals, the built-in modules that are loaded, and a few objects inside them that cannot be copied. */
+/** The globals, the built-in modules that are loaded and the methods of `console`. */
 const roots = new Map<object, NativePath>();
 let loadedCount = 0;
 
@@ -60,6 +60,13 @@ export function rootPathOf(value: object): NativePath | undefined {
 /** Notices the modules that were loaded since the last call. */
 export function updateNatives(): void {
   if (loadedCount > 0) refreshRoots();
+}
+
+/** Node makes some of these on first use, so they are looked at only when an object has been found not to be data. */
+const SINGLETONS = [['process', 'env'], ['process', 'stdout'], ['process', 'stderr'], ['crypto'], ['crypto', 'subtle']];
+
+export function singletonPathOf(value: object): NativePath | undefined {
+  return SINGLETONS.find((path) => resolveNative(path) === value);
 }
 
 const found = new WeakMap<object, NativePath>();

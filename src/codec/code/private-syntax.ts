@@ -5,7 +5,7 @@
  */
 import type { Class, Expression, MethodDefinition, PropertyDefinition } from 'acorn';
 import { simple } from 'acorn-walk';
-import { Edits, HOOKS, parseLoosely } from './syntax.ts';
+import { Edits, HOOKS, type Place, parseLoosely } from './syntax.ts';
 
 const PRIVATE_NAME = /#[\p{ID_Start}$_\\]/u;
 
@@ -62,7 +62,7 @@ function expose(node: Class, code: string, edits: Edits): void {
 }
 
 /** Edits every class in `code` that has private members. Code that does not parse is left for V8 to report. */
-export function exposePrivateFields(code: string): string {
+export function exposePrivateFields(code: string, place?: Place): string {
   if (!mayHavePrivateMembers(code)) return code;
   const edits = new Edits(code);
   try {
@@ -70,5 +70,5 @@ export function exposePrivateFields(code: string): string {
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
-  return edits.toString();
+  return edits.result(place && { ...place, pass: 'private fields' });
 }

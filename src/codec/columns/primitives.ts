@@ -12,8 +12,13 @@ const SLICED_LENGTH = 13;
 function toDoubles(values: ArrayLike<unknown>): Float64Array | undefined {
   if (values instanceof Float64Array) return values;
   if (ArrayBuffer.isView(values)) return new Float64Array(values as ArrayLike<number>);
-  for (let i = 0; i < values.length; i++) if (typeof values[i] !== 'number') return undefined;
-  return new Float64Array(values as ArrayLike<number>);
+  const doubles = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== 'number') return undefined;
+    doubles[i] = value;
+  }
+  return doubles;
 }
 
 /** The same numbers in the smallest type that holds them all. */
@@ -62,7 +67,7 @@ export function writeStrings(out: ByteWriter, values: ArrayLike<unknown>): boole
     const value = values[i];
     if (typeof value !== 'string') return false;
     lengths[i] = value.length;
-    total += value.length;
+    total += lengths[i];
   }
   if (total > MAX_JOINED) return false;
   out.byte(Column.strings);

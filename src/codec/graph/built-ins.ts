@@ -6,20 +6,23 @@ export interface BuiltIn {
   /** Whether an object that inherits from `type` really is one. */
   readonly is?: (value: object) => boolean;
   readonly type: () => { readonly prototype: object };
-  /** Primitives, and views whose bytes are to be copied. */
+  /** Primitives, ArrayBuffers, and Uint8Arrays, which stand for their bytes. */
   parts(value: never): unknown[];
   make(...parts: never[]): object;
 }
 
 const bytesOf = (view: ArrayBufferView) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+const isWhole = ({ buffer, byteLength }: ArrayBufferView) =>
+  buffer instanceof ArrayBuffer && buffer.byteLength === byteLength;
 const none = () => [];
 
 function view(type: { prototype: object; new (buffer: ArrayBuffer): object }): BuiltIn {
   return {
     type: () => type,
     is: ArrayBuffer.isView,
-    parts: (value: ArrayBufferView) => [bytesOf(value)],
-    make: (bytes: Uint8Array) => new type(bytes.slice().buffer),
+    // Views of one whole buffer still share it afterwards. A view of a part takes only its own bytes along.
+    parts: (value: ArrayBufferView) => [isWhole(value) ? value.buffer : bytesOf(value)],
+    make: (part: Uint8Array | ArrayBuffer) => new type(part instanceof Uint8Array ? part.slice().buffer : part),
   };
 }
 

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import type { ByteWriter } from '../bytes.ts';
 import { identifySymbol } from '../code/identity.ts';
 import { type AnyFunction, internalsOf } from '../code/inspector.ts';
-import { type NativePath, rootPathOf } from '../code/natives.ts';
+import { type NativePath, rootPathOf, singletonPathOf } from '../code/natives.ts';
 import { hasPrivateMembers, ownerOf, privateFieldsOf } from '../code/private-fields.ts';
 import { isNamespace } from '../code/reflect.ts';
 import { type HomeRule, homeRuleOf, type TravelName, travelNameOf } from '../travel.ts';
@@ -124,9 +124,9 @@ export abstract class DataEncoder {
     return this.#objectBody;
   }
 
-  #instance(value: object, place: Place): Body {
+  #instance(value: object, place: Place): Body | undefined {
     const kind = kindOf(value);
-    if ('advice' in kind) this.refuse(place, kind);
+    if ('advice' in kind) return this.native(singletonPathOf(value) ?? this.refuse(place, kind));
     const index = builtIns[kind.index].is?.(value) === false ? 0 : kind.index;
     const parts = builtIns[index].parts(value as never);
     const isBranded = hasPrivateMembers(value, kind.levels);

@@ -2,6 +2,7 @@
 import { codeOf } from '../../errors/error.ts';
 import { ByteWriter } from '../bytes.ts';
 import type { Code } from '../code/compile.ts';
+import { knownFieldArrow, noteFieldArrow } from '../code/field-arrows.ts';
 import { identifyClass, isKnownClass, takenAtOf } from '../code/identity.ts';
 import { isWrittenIn, sourceOf } from '../code/inside.ts';
 import { type AnyFunction, internalsOf } from '../code/inspector.ts';
@@ -53,12 +54,13 @@ class Encoder extends DataEncoder {
   }
 
   protected function(fn: AnyFunction, place: Place): Body | undefined {
-    const file = definitionOf(fn)?.file;
+    const alike = knownFieldArrow(fn, place.parent?.value);
+    const file = (alike?.location ?? definitionOf(fn))?.file;
     if (file === undefined || file.startsWith('node:')) return this.#builtIn(fn, place);
-    const name = this.exported(fn, file);
+    const name = alike ? undefined : this.exported(fn, file);
     if (name) return this.named(fn, name);
     if (this.#options.classesApart && isKnownClass(fn)) return this.#classApart(fn);
-    const reflection = this.#reflect(fn, place);
+    const reflection = alike ?? this.#reflect(fn, place);
     const known = hasIdentity(fn, reflection) ? identifyClass(fn) : undefined;
     if (known && this.#options.classesApart) return this.#classApart(fn);
     this.functions.set(fn, reflection);
@@ -87,7 +89,11 @@ class Encoder extends DataEncoder {
     const holder = place.parent?.value;
     const boundThis = typeof holder === 'function' ? internalsOf.bind(null, holder, '[[BoundThis]]') : () => [];
     try {
-      return this.functions.get(fn) ?? reflect(fn, () => [holder, ...boundThis()]);
+      const known = this.functions.get(fn);
+      if (known) return known;
+      const reflection = reflect(fn, () => [holder, ...boundThis()]);
+      noteFieldArrow(fn, holder, reflection);
+      return reflection;
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       this.refuse(error.variable ? { parent: place, step: { variable: error.variable } } : place, error);

@@ -1,4 +1,5 @@
 /** Decides from its prototypes whether an object can be copied, and says what to do instead if not. */
+import { Stats } from 'node:fs';
 import { types } from 'node:util';
 import { type Level, levelsOf, ownerOf } from '../code/private-fields.ts';
 import { isNodes } from '../code/reflect.ts';
@@ -40,7 +41,8 @@ function classify(value: object): Kind | HomeRule {
     if (!type) {
       const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value;
       if (/ Iterator$|^(Async)?Generator$|^Iterator Helper$/.test(String(tag))) return ruleFor('Iterator');
-    } else if (isNodes(type) && !types.isNativeError(value)) return ruleFor(type.name || 'native object');
+    } else if (isNodes(type) && !types.isNativeError(value) && !(value instanceof Stats))
+      return ruleFor(type.name || 'native object');
   }
   return kind(0, []);
 }

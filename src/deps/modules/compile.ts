@@ -5,6 +5,7 @@ import { ancestor } from 'acorn-walk';
 import { stripTypes } from '../../closure/strip-types.ts';
 import { IMPORT, IMPORT_META } from '../../codec/code/analyse.ts';
 import { exposePrivateFields } from '../../codec/code/private-syntax.ts';
+import { forgetShifts } from '../../codec/code/shifts.ts';
 import { Edits, parseLoosely } from '../../codec/code/syntax.ts';
 import { messageOf, TshellError } from '../../errors/error.ts';
 import { rewriteEsm } from './esm.ts';
@@ -48,9 +49,12 @@ function compileScript(file: string, code: string): CompiledModule {
   });
   const esm = isModule && (isEsm || isAsync) ? rewriteEsm(program, edits) : undefined;
   const head = esm ? `${isAsync ? 'async ' : ''}function* ($export) { ${esm.head}` : 'function (exports, module) {';
+  forgetShifts(file);
+  const body = edits.result({ file, firstLine: 1, pass: 'imports' });
+  const wrapped = `(require, __filename, __dirname, ${IMPORT}, ${IMPORT_META}) => ${head}\n${body}\n}`;
   return {
     format: esm ? (isAsync ? 'async' : 'esm') : 'commonjs',
-    code: exposePrivateFields(`(require, __filename, __dirname, ${IMPORT}, ${IMPORT_META}) => ${head}\n${edits}\n}`),
+    code: exposePrivateFields(wrapped, { file, firstLine: 0 }),
     imports: esm?.imports ?? [],
     mentions: [...mentions],
   };

@@ -63,7 +63,10 @@ export function prepare(
   }
   const meta = { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) };
   const outer = runInThisContext(code, { filename: file, lineOffset: -1 });
-  const body = outer(importer('require'), file, meta.dirname, importer('import'), meta);
+  const require = importer('require') as { main?: object };
+  // So that `require.main === module` holds in a submitted program.
+  if (file === process.argv[1]) require.main = module;
+  const body = outer(require, file, meta.dirname, importer('import'), meta);
   if (format === 'commonjs') return () => void body.call(module.exports, module.exports, module);
   const namespace = newNamespace();
   module.exports = namespace;

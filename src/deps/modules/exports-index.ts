@@ -1,9 +1,12 @@
 /** Finds where among modules' exports a value is, so that the other side can load the module and take it from there. */
 import { rootPathOf } from '../../codec/code/natives.ts';
+import { isNamespace } from '../../codec/code/reflect.ts';
 import type { Target } from './registry.ts';
 
 export interface Export extends Target {
   readonly path: readonly string[];
+  /** The value is not that export itself, but this variable in its scope. */
+  readonly variable?: string;
 }
 
 /** Enough for `default.Class.prototype.method`. */
@@ -24,6 +27,12 @@ function read(holder: object, key: string, useGetter: boolean): unknown {
   }
 }
 
+/** Whether a fresh copy of the module will hold the same here. Deeper objects are mostly state that was built by use. */
+function isFixture(value: object, path: readonly string[]): boolean {
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return false;
+  return path.length <= 1 || typeof value === 'function' || path.at(-1) === 'prototype' || isNamespace(value);
+}
+
 /** A value keeps the first place at which it was found, and in one module that is the shortest. */
 export function indexExports(target: Target, exports: unknown): void {
   if (!isObject(exports) || indexed.has(exports)) return;
@@ -32,7 +41,7 @@ export function indexExports(target: Target, exports: unknown): void {
   for (const [value, path] of queue) {
     if (rootPathOf(value)) continue;
     if (!index.has(value)) index.set(value, { ...target, path });
-    if (path.length === MAX_DEPTH || Array.isArray(value) || ArrayBuffer.isView(value)) continue;
+    if (path.length === MAX_DEPTH || !isFixture(value, path)) continue;
     for (const key of Object.getOwnPropertyNames(value)) {
       const inner = read(value, key, path.length === 0 || Object.hasOwn(value, '__esModule'));
       if (isObject(inner) && !queue.has(inner) && queue.size < MAX_VISITS) queue.set(inner, [...path, key]);

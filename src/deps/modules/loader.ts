@@ -2,6 +2,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, extname, isAbsolute, join } from 'node:path';
+import { adoptedSettings } from '../../config/defaults.ts';
 import { readTextFile } from '../../config/text-file.ts';
 import { isTshellError, TshellError } from '../../errors/error.ts';
 import { current, currentThread } from '../../plan/current.ts';
@@ -33,6 +34,11 @@ import { findPackage } from './stage.ts';
 import { type Address, connectModules } from './travel.ts';
 
 const environment = () => current.threads.at(-1)?.environment;
+/** A submitted program's imports are loaded before it has made a context. */
+function submitted() {
+  const settings = adoptedSettings();
+  return settings && { settings, cwd: process.cwd() };
+}
 const workingFolder = () => environment()?.cwd ?? process.cwd();
 const isInPackage = (file: string) => Boolean(artifactAround(file) ?? packageAround(file));
 const localTarget = (file: string): Target => ({ file, isLocal: !file.endsWith('.node') });
@@ -47,7 +53,7 @@ function notFound(specifier: string, fromDir: string): TshellError {
 
 /** What was added with `:npm` comes before what lies in node_modules. */
 function resolve(specifier: string, fromDir: string): Target {
-  const local = resolveLocal(specifier, fromDir, modulePaths(environment()), isFile);
+  const local = resolveLocal(specifier, fromDir, modulePaths(environment() ?? submitted()), isFile);
   if (local) return localTarget(local);
   if (isPath(specifier)) throw notFound(specifier, fromDir);
   const name = packageNameOf(specifier);

@@ -34,7 +34,7 @@ function findFile(path: string, exists: (file: string) => boolean): string | und
 }
 
 /** The files and folders of the `modules` setting. */
-export function modulePaths(environment: Environment | undefined): string[] {
+export function modulePaths(environment: Pick<Environment, 'settings' | 'cwd'> | undefined): string[] {
   if (!environment) return [];
   return (setting(environment.settings, 'modules') ?? []).map((path) => resolve(environment.cwd, path));
 }

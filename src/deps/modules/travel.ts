@@ -8,9 +8,11 @@ import { createRequire } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { IMPORT, IMPORT_META } from '../../codec/code/analyse.ts';
-import { registerReviver, setModuleRules, type TravelName, travelNameOf } from '../../codec/travel.ts';
+import { rootPathOf } from '../../codec/code/natives.ts';
+import { registerReviver, setModuleRules, type TravelName, travelByName, travelNameOf } from '../../codec/travel.ts';
 import { TshellError } from '../../errors/error.ts';
 import { type Export, exportOf, indexExports } from './exports-index.ts';
+import { internalOf, variablesAround } from './internals.ts';
 import { IMPORTER, type Registry, type Target } from './registry.ts';
 
 /** A file as both sides know it: a local module by its path on the driver, or a path within a package's artifact. */
@@ -56,11 +58,15 @@ function findExport(side: Side, value: object, file: string | undefined, lastRes
     }
     if (exportOf(value)) break;
   }
-  const found = exportOf(value);
+  const found = exportOf(value) ?? (isPackaged ? internalOf(value, file) : undefined);
   if (!found || lastResort) return found;
   if (found.isLocal) return side.isTask && file !== undefined ? found : undefined;
   // Other objects inside a package, and the user's functions that it holds, are copied.
   return isPackaged || found.path.every((key) => key === 'default') ? found : undefined;
+}
+
+function nameFor(side: Side, found: Export): TravelName {
+  return { kind: EXPORT, name: { ...side.addressOf(found), path: found.path, variable: found.variable } };
 }
 
 function isNodesRequire(value: unknown): boolean {
@@ -70,6 +76,13 @@ function isNodesRequire(value: unknown): boolean {
 function standInFor(side: Side, name: string, value: unknown, specifiers: Iterable<string>, file: string): unknown {
   if (name === IMPORT_META && value === undefined) {
     return isAbsolute(file) ? { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) } : {};
+  }
+  const isPackagesObject = typeof value === 'object' && value && side.isInPackage(file) && !rootPathOf(value);
+  const internal = isPackagesObject && internalOf(value, file);
+  if (internal) {
+    const standIn = {};
+    travelByName(standIn, nameFor(side, internal));
+    return standIn;
   }
   const known = typeof value === 'function' ? travelNameOf(value) : undefined;
   const isImport = name === IMPORT || name === '__vite_ssr_dynamic_import__';
@@ -83,7 +96,7 @@ export function connectModules(side: Side): void {
   setModuleRules({
     nameOf(value, file, lastResort): TravelName | undefined {
       const found = findExport(side, value, file, lastResort);
-      return found && { kind: EXPORT, name: { ...side.addressOf(found), path: found.path } };
+      return found && nameFor(side, found);
     },
     prepare: (lastResort) => indexLoaded(side, lastResort),
     standInFor: ({ name, value, calledWith }, file) => standInFor(side, name, value, calledWith, file),
@@ -91,15 +104,17 @@ export function connectModules(side: Side): void {
   registerReviver(IMPORTER, ({ mode, fromDir }: { mode: 'require' | 'import'; fromDir: string }) =>
     side.registry.importer(mode, fromDir),
   );
-  registerReviver(EXPORT, ({ path, ...address }: Address & { path: string[] }) => {
+  registerReviver(EXPORT, ({ path, variable, ...address }: Address & Pick<Export, 'path' | 'variable'>) => {
     const exports = side.registry.load(side.targetOf(address));
     const value = path.reduce((holder, key) => Reflect.get(Object(holder), key), exports);
-    if (value !== undefined) return value;
+    if (value !== undefined)
+      return variable ? variablesAround(value as object).find(([name]) => name === variable)?.[1] : value;
     throw new TshellError(
       'CANNOT_REVIVE',
       `${address.package ?? address.file} does not export ${path.join('.')} here.`,
       {
-        remedy: 'If the module has changed, import it again and make the RDD anew.',
+        remedy:
+          'If the module has changed, import it again. If it made this value for you, make it inside the function.',
       },
     );
   });

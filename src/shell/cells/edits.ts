@@ -1,4 +1,5 @@
 /** Changes to a cell's text that never move a line, and the way back from a changed column to the one the user typed. */
+import { unshifted } from '../../codec/code/shifts.ts';
 import type { Frame } from '../../errors/frames.ts';
 
 interface Insertion {
@@ -11,7 +12,7 @@ interface Insertion {
 const shifts = new Map<string, Map<number, { column: number; length: number }[]>>();
 
 export function originalPlace(frame: Frame): Frame {
-  let column = frame.column - 1;
+  let column = unshifted(frame).column - 1;
   for (const shift of shifts.get(frame.file)?.get(frame.line) ?? []) {
     if (column > shift.column) column = Math.max(shift.column, column - shift.length);
   }

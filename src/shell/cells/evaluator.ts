@@ -123,7 +123,8 @@ export class Evaluator {
     const scope = Object.keys(shadows).some((name) => code.includes(name)) ? 'with ($shadows) ' : '';
     const text = `($shadows) => { ${scope}return ${open}\n${code}\n${close} }`;
     try {
-      return runInThisContext(exposePrivateFields(text), { filename: file, lineOffset: firstLine + line - 2 })(shadows);
+      const exposed = exposePrivateFields(text, { file, firstLine: firstLine + line - 1 });
+      return runInThisContext(exposed, { filename: file, lineOffset: firstLine + line - 2 })(shadows);
     } catch (error) {
       throw withFrame(error, file);
     }
