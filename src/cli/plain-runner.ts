@@ -13,9 +13,9 @@ export function runPlain(session: Session, cells: AsyncIterable<string>, { keepG
   let isQuitting = false;
   let clusterFailure: ErrorReport | undefined;
 
-  function quit(exitCode: number): void {
+  function quit(exitCode: number, hasFailed?: boolean): void {
     isQuitting = true;
-    session.send({ type: 'quit', exitCode });
+    session.send({ type: 'quit', exitCode, hasFailed });
   }
 
   /** Says it once: a job that was waiting for executors has already failed with the same words. */
@@ -51,11 +51,13 @@ export function runPlain(session: Session, cells: AsyncIterable<string>, { keepG
       if (wasSeen && isQuitting) process.exit(killedBy(signal));
       wasSeen = true;
       if (signal === 'SIGINT' && keepGoing && endCell) session.send({ type: 'interrupt' });
-      else quit(killedBy(signal));
+      // A closed terminal, or a supervisor's request, is an ordinary way to end.
+      else quit(killedBy(signal), signal === 'SIGINT' || session.exitCode !== 0);
     });
   }
   // The reader has gone, as `head` does.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => quit(killedBy('SIGPIPE')));
+  for (const stream of [process.stdout, process.stderr])
+    stream.on('error', () => quit(killedBy('SIGPIPE'), session.exitCode !== 0));
 
   return new Promise((resolve) => {
     session.subscribe((event) => {

@@ -14,8 +14,8 @@ export type ShellRequest =
   | { readonly type: 'complete'; readonly id: number; readonly code: string; readonly cursor: number }
   /** Asks for the signature of the call around the cursor. */
   | { readonly type: 'hint'; readonly id: number; readonly code: string; readonly cursor: number }
-  /** With an `exitCode` other than 0, the application ends as failed. */
-  | { readonly type: 'quit'; readonly exitCode?: number };
+  /** Unless `hasFailed` says otherwise, an `exitCode` other than 0 ends the application as failed. */
+  | { readonly type: 'quit'; readonly exitCode?: number; readonly hasFailed?: boolean };
 
 export interface CellEnd {
   readonly outcome: 'ok' | 'failed' | 'interrupted';

@@ -59,7 +59,10 @@ export class Session implements ShellConnection {
         this.completer.commands = commands;
         if (!this.isClosing) this.cells.release();
       },
-      emit: (event) => this.emitAfterDriver(event),
+      emit: (event) => {
+        // Closing fails the running cell's job, which is no news.
+        if (!this.isClosing) this.emitAfterDriver(event);
+      },
       flush: () => {},
       ran: (cell) => this.completer.remember(cell),
       reset: () => this.completer.forget(),
@@ -77,7 +80,7 @@ export class Session implements ShellConnection {
     if (this.isClosing) return;
     if (request.type === 'run') void this.run(request.id, request.code);
     else if (request.type === 'interrupt') this.cells.interrupt();
-    else if (request.type === 'quit') void this.close(request.exitCode ?? 0);
+    else if (request.type === 'quit') void this.close(request.exitCode ?? 0, request.hasFailed);
     else void this.completer.answer(request).then((event) => this.emit(event));
   }
 
@@ -132,12 +135,12 @@ export class Session implements ShellConnection {
     void this.close(exitCodes.job);
   }
 
-  private async close(exitCode: number): Promise<void> {
+  private async close(exitCode: number, hasFailed = exitCode !== 0): Promise<void> {
     if (this.isClosing) return;
     this.isClosing = true;
     this.cells.hold();
     try {
-      await this.driver.call(driverService, 'stop', { outcome: exitCode === 0 ? 'succeeded' : 'failed' });
+      await this.driver.call(driverService, 'stop', { outcome: hasFailed ? 'failed' : 'succeeded' });
     } catch (error) {
       // After sc.stop() there is no driver left to answer.
       if (codeOf(error) !== 'LINK_CLOSED') this.emit({ type: 'notice', level: 'warning', text: String(error) });

@@ -102,7 +102,7 @@ test.each([
   ]);
   const [, pid] = await cli.until(() => /pid (\d+)\n/.exec(cli.output.stdout), 'the task ran');
   cli.child.kill(signal);
-  expect(await cli.ended).toMatchObject({ code });
+  expect(await cli.ended).toMatchObject({ code, stderr: '' });
   expect(() => process.kill(Number(pid), 0)).toThrow('ESRCH');
 });
 
