@@ -2,6 +2,7 @@
 import type { ErrorDisplay } from './display.ts';
 import { escapeLine, escapeText } from './escape.ts';
 import { paintCode, styleLines } from './highlight.ts';
+import { wrapProse } from './prose.ts';
 import type { Theme } from './theme.ts';
 import { truncate, truncateStart, widthOf } from './width.ts';
 
@@ -27,8 +28,8 @@ function excerpt(source: NonNullable<ErrorDisplay['source']>, width: number, the
 export function renderError({ message, source, trace, remedy }: ErrorDisplay, width: number, theme: Theme): string {
   const [headline, ...more] = escapeText(message).split('\n');
   return [
-    theme.error(headline),
-    ...more,
+    styleLines(wrapProse(headline, width), theme.error),
+    ...more.map((line) => wrapProse(line, width)),
     ...(source ? excerpt(source, width, theme) : []),
     ...trace.map((line) => (/^\s+at /.test(line) ? styleLines(escapeText(line), theme.dim) : escapeText(line))),
     ...(remedy ? [styleLines(escapeText(remedy), theme.accent)] : []),

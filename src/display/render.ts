@@ -11,7 +11,7 @@ import { colorTheme, plainTheme, type Theme } from './theme.ts';
 import { truncate } from './width.ts';
 
 export interface RenderOptions {
-  /** `Infinity` cuts and wraps nothing. Values and error messages are left for the terminal to wrap, to be copied whole. */
+  /** `Infinity` cuts and wraps nothing. Values and remedies are left for the terminal to wrap, to be copied whole. */
   readonly width: number;
   /** Without it the text has no escape codes at all. */
   readonly color: boolean;

@@ -5,6 +5,7 @@
 import type { Display } from '../display/display.ts';
 import { escapeText } from '../display/escape.ts';
 import { styleLines } from '../display/highlight.ts';
+import { wrapProse } from '../display/prose.ts';
 import { renderDisplay } from '../display/render.ts';
 import type { Theme } from '../display/theme.ts';
 import { messageOf } from '../errors/error.ts';
@@ -95,8 +96,8 @@ export class Conversation {
 
   notice(level: 'info' | 'warning', text: string): void {
     const { theme } = this.look;
-    const safe = escapeText(text);
-    this.transcript.add(level === 'info' ? styleLines(safe, theme.dim) : `${theme.warning('Warning:')} ${safe}`);
+    const lines = wrapProse(escapeText(level === 'info' ? text : `Warning: ${text}`), this.look.columns());
+    this.transcript.add(level === 'info' ? styleLines(lines, theme.dim) : lines.replace('Warning:', theme.warning));
   }
 
   show(display: Display): void {
