@@ -63,7 +63,6 @@ class YarnRun {
     const { signal } = this.preparing;
     const hadoop = hadoopOf(environment);
     const progress = (detail: string): void => listener.progress({ detail });
-    progress('asking YARN');
     const rm = openResourceManager(hadoop, () => progress('looking for the ResourceManager'));
     this.rm = rm;
     const area = new StagingArea(hadoop, environment.settings);
@@ -79,7 +78,7 @@ class YarnRun {
     this.live = { application, area, opened };
     await accepted;
     const uiUrl = `${resourceManagerUrls(hadoop.conf)[0]}/cluster/app/${application.id}`;
-    listener.progress({ detail: 'SUBMITTED', applicationId: application.id, queue: prepared.context.queue, uiUrl });
+    listener.progress({ applicationId: application.id, queue: prepared.context.queue, uiUrl });
   }
 
   private async follow(): Promise<void> {

@@ -7,6 +7,9 @@ import { TshellError } from '../errors/error.ts';
 import type { LaunchContext } from '../hadoop/proto/yarn-records.ts';
 import { BUNDLE_LINK, type MasterBriefing } from './briefing.ts';
 import { CONF_FOLDER } from './conf-files.ts';
+import { executorSize, webAssemblyMb } from './sizes.ts';
+
+const PAGES_PER_MB = 16;
 
 /** Whatever the submission says, the NodeManager gives these its own values. */
 const SET_BY_YARN = new Set([
@@ -60,19 +63,19 @@ export function launchContext(
     const rest = environment.LD_LIBRARY_PATH;
     environment.LD_LIBRARY_PATH = intact(libraries) + (rest ? `:${rest}` : `\${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}`);
   }
-  // YARN counts reserved address space against a container. glibc reserves 64 MB for each thread's arena, and V8 10 GB
-  // for each WebAssembly memory, of which `fetch` makes one. The variable is in the command because the NodeManager
-  // overrides it in the environment. The executor's heaps are its task threads', and a flag would override their limits.
-  const flags = [
-    '--disable-wasm-trap-handler',
-    ...(role === 'am' ? [`--max-old-space-size=${setting(settings, 'yarn.am.memory')}`] : []),
-    ...(setting(settings, keys.options) ?? []),
-  ];
+  // YARN counts reserved address space against a container. glibc reserves 64 MB for each thread's arena, and V8's trap
+  // handler 10 GB for each WebAssembly memory. The variable is in the command because the NodeManager overrides it in the
+  // environment. An executor gets no heap flag, which would override its task threads' own limits.
+  const limit =
+    role === 'am'
+      ? `--max-old-space-size=${setting(settings, 'yarn.am.memory')}`
+      : `--wasm-max-mem-pages=${PAGES_PER_MB * webAssemblyMb(executorSize(settings, hadoop.conf), hadoop.conf)}`;
+  const flags = ['--disable-wasm-trap-handler', limit, ...(setting(settings, keys.options) ?? [])];
   const node = [runtime.node, ...flags, BUNDLE_LINK, role].map(word);
   return {
     localResources: runtime.resources,
     tokens,
     environment: Object.entries(environment).map(([key, value]) => ({ key, value })),
-    command: [`MALLOC_ARENA_MAX=${word(arenas)}`, 'exec', ...node, '1><LOG_DIR>/stdout', '2><LOG_DIR>/stderr'],
+    command: [`MALLOC_ARENA_MAX=${word(arenas)}`, 'exec', ...node, "1>'<LOG_DIR>/stdout'", "2>'<LOG_DIR>/stderr'"],
   };
 }

@@ -18,16 +18,32 @@ export interface ContainerSize {
 /** Address space that Node reserves and never fills: for the process, and for each task thread. */
 const RESERVED_MB = 900;
 const RESERVED_PER_THREAD_MB = 100;
+const WEB_ASSEMBLY_MB = { least: 32, most: 4096 };
 
 function positive(conf: HadoopConf, key: string, stock: number): number {
   return Number(conf[key]) > 0 ? Number(conf[key]) : stock;
 }
 
-/** The smallest container that Node can fill without passing YARN's limit on virtual memory, a multiple of its size. */
+const reservedMb = (threads: number): number => RESERVED_MB + threads * RESERVED_PER_THREAD_MB;
+
+/** YARN's limit on a container's virtual memory, as a multiple of its size. */
+function virtualRatio(conf: HadoopConf): number {
+  const isChecked = confText(conf, 'yarn.nodemanager.vmem-check-enabled')?.toLowerCase() !== 'false';
+  return isChecked ? positive(conf, 'yarn.nodemanager.vmem-pmem-ratio', 2.1) : Infinity;
+}
+
+/** The smallest container that Node can fill without passing that limit. */
 function floorMb(conf: HadoopConf, threads: number): number {
-  if (confText(conf, 'yarn.nodemanager.vmem-check-enabled')?.toLowerCase() === 'false') return 0;
-  const spare = Math.max(0.5, positive(conf, 'yarn.nodemanager.vmem-pmem-ratio', 2.1) - 1);
-  return Math.ceil((RESERVED_MB + threads * RESERVED_PER_THREAD_MB) / spare);
+  return Math.ceil(reservedMb(threads) / Math.max(0.5, virtualRatio(conf) - 1));
+}
+
+/**
+ * The most that one WebAssembly memory may grow to. V8 reserves all of it up front, 4 GB unless told otherwise, and
+ * `fetch` makes one in each thread. This leaves room for two a thread in a container that is three-quarters full.
+ */
+export function webAssemblyMb({ grantedMb, cores }: ContainerSize, conf: HadoopConf): number {
+  const spareMb = grantedMb * (virtualRatio(conf) - 0.75) - reservedMb(cores);
+  return Math.min(WEB_ASSEMBLY_MB.most, Math.max(WEB_ASSEMBLY_MB.least, Math.floor(spareMb / (2 * cores))));
 }
 
 function sized(

@@ -19,6 +19,6 @@ export function explainExecutorExit(
     };
   }
   if (status === undefined) return { reason: `it stopped answering, and so did its node, ${exit.node}` };
-  if (status === 0 && exit.registered) return { reason: 'it was told to stop, or lost its connection to the driver' };
+  if (status === 0 && exit.registered) return { reason: 'its connection to the driver closed' };
   return explainExit(status, diagnostics, 'executor', context.logs);
 }

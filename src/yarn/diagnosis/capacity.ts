@@ -3,6 +3,8 @@ import type { NodeReport, Resource } from '../../hadoop/proto/yarn-records.ts';
 import type { ContainerSize } from '../sizes.ts';
 import type { Explanation } from './explanation.ts';
 
+const LARGEST_CONTAINER = 'the largest container that YARN allows has';
+
 const freeMb = ({ capability, used }: NodeReport): number => Math.max(0, capability.memory - used.memory);
 const largest = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
 
@@ -32,18 +34,14 @@ export function whyNoNodes(nodes: readonly NodeReport[]): Explanation | undefine
   };
 }
 
-function tooLarge(size: ContainerSize, limit: Resource, whose: string): Explanation | undefined {
-  const { role, memoryMb, overheadMb, cores } = size;
-  if (memoryMb > limit.memory) {
-    const fits = Math.floor(Math.min(limit.memory - Math.min(overheadMb, 384), limit.memory / 1.1));
-    return {
-      reason: `it needs ${memoryMb} MB (${role}.memory and ${overheadMb} MB of overhead), and ${whose} ${limit.memory} MB`,
-      remedy: `Lower ${role}.memory and ${role}.memoryOverhead: at the default overhead, ${fits}m fits.`,
-    };
-  }
-  if (cores <= limit.virtualCores) return undefined;
-  const remedy = `Set ${role}.cores to ${limit.virtualCores} or less.`;
-  return { reason: `it needs ${cores} cores, and ${whose} ${limit.virtualCores}`, remedy };
+function tooLarge(size: ContainerSize, limitMb: number, whose: string): Explanation | undefined {
+  const { role, memoryMb, overheadMb } = size;
+  if (memoryMb <= limitMb) return undefined;
+  const fits = Math.floor(Math.min(limitMb - 384, limitMb / 1.1));
+  return {
+    reason: `it needs ${memoryMb} MB (${role}.memory and ${overheadMb} MB of overhead), and ${whose} ${limitMb} MB`,
+    remedy: `Lower ${role}.memory or ${role}.memoryOverhead: at the default overhead, ${fits}m fits.`,
+  };
 }
 
 /** A request that YARN would refuse, or accept and never grant. */
@@ -59,12 +57,15 @@ export function whyNeverFits(
     const remedy = labels.length ? `Set ${key} to one of: ${labels.join(', ')}.` : `No node has a label; unset ${key}.`;
     return { reason: `no live node has the label "${size.label}"`, remedy };
   }
+  if (size.cores > maximum.virtualCores) {
+    const reason = `it needs ${size.cores} cores, and ${LARGEST_CONTAINER} ${maximum.virtualCores}`;
+    return { reason, remedy: `Set ${size.role}.cores to ${maximum.virtualCores} or less.` };
+  }
   // Most schedulers disregard a node's cores, so only its memory is held against it.
   const nodeMb = largest(usable.map(({ capability }) => capability.memory));
-  if (nodeMb < maximum.memory && nodeMb < size.memoryMb) {
-    return tooLarge(size, { ...maximum, memory: nodeMb }, 'the largest node has');
-  }
-  return tooLarge(size, maximum, 'the largest container that YARN allows has');
+  return nodeMb < maximum.memory
+    ? tooLarge(size, nodeMb, 'the largest node has')
+    : tooLarge(size, maximum.memory, LARGEST_CONTAINER);
 }
 
 /** For a request that has been waiting. `queueIsFull` is YARN's word that the queue or the user is at a limit. */

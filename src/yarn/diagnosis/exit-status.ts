@@ -14,7 +14,7 @@ export const BLAMELESS: Readonly<Record<number, string | undefined>> = {
   [-107]: 'the application had ended',
 };
 
-/** An executor exits with 0 when the driver hangs up or on SIGTERM. Before it has registered, 0 is a failure too. */
+/** An executor exits with 0 when the driver hangs up. Before it has registered, 0 is a failure too. */
 export function isAppsFault(status: number, { registered }: { readonly registered: boolean }): boolean {
   return status === 0 ? !registered : BLAMELESS[status] === undefined;
 }
