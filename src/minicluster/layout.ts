@@ -1,6 +1,7 @@
 /** Where the minicluster keeps its jars and its files. */
 import { join, resolve } from 'node:path';
 import { cacheDir } from '../config/layout.ts';
+import { TshellError } from '../errors/error.ts';
 
 export const HADOOP_VERSION = '3.4.2';
 
@@ -26,4 +27,14 @@ export function miniclusterLayout(env = process.env): Layout {
     nodes: join(root, 'nodes'),
     logs: join(root, 'logs'),
   };
+}
+
+/** Hadoop puts its folders' names into shell commands, lists and format strings as they are. */
+export function checkLayout({ root }: Layout): void {
+  const sign = /['"`$%,:\\]/.exec(root)?.[0];
+  if (!sign) return;
+  throw new TshellError('BAD_PATH', `Hadoop cannot run in ${root}, because of the ${sign} in that path.`, {
+    fault: 'usage',
+    remedy: 'Set TSHELL_MINICLUSTER_DIR to another folder.',
+  });
 }

@@ -10,7 +10,7 @@ import { type Addresses, pickAddresses } from './addresses.ts';
 import { type Daemon, daemonFailure, daemonSpecs, launch } from './daemons.ts';
 import { ensureJars } from './jars.ts';
 import { findJava } from './java.ts';
-import { HADOOP_VERSION, type Layout, miniclusterLayout } from './layout.ts';
+import { checkLayout, HADOOP_VERSION, type Layout, miniclusterLayout } from './layout.ts';
 import { withLock } from './lock.ts';
 import { containerProcesses, endProcesses, isAlive } from './processes.ts';
 import { missingParts } from './readiness.ts';
@@ -98,6 +98,7 @@ async function untilReady(layout: Layout, state: State, { onProgress, signal }: 
 
 async function startAfresh(layout: Layout, options: MiniclusterOptions): Promise<void> {
   const { env = process.env, onProgress = () => {}, signal } = options;
+  checkLayout(layout);
   const java = await findJava(env);
   await ensureJars(layout.jars, { env, onProgress, signal });
   await clearAway(layout);

@@ -16,7 +16,8 @@ function hdfsSite(layout: Layout, at: Addresses): Properties {
   return {
     'dfs.replication': 1,
     'dfs.namenode.name.dir': pathToFileURL(join(layout.hdfs, 'name')).href,
-    'dfs.datanode.data.dir': pathToFileURL(join(layout.hdfs, 'data')).href,
+    // Unlike the NameNode, the DataNode does not decode a URL, and dies of the % that stands for a space.
+    'dfs.datanode.data.dir': join(layout.hdfs, 'data'),
     'dfs.namenode.http-address': at.nameNodeWeb,
     'dfs.datanode.hostname': 'localhost',
     'dfs.datanode.address': at.dataNode,

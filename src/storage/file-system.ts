@@ -1,4 +1,5 @@
 /** `file:`, `hdfs:`, `webhdfs:`, `viewfs:`, `http(s):` and `ftp:` behind one interface. */
+import type { Bytes } from '../hadoop/webhdfs/http.ts';
 
 /** A place, fully resolved. `path` is absolute and literal: nothing in it is percent-encoded or a pattern. */
 export interface Location {
@@ -36,7 +37,7 @@ export interface ReadOptions extends Cancellable {
   readonly end?: number;
 }
 
-export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+export type { Bytes };
 
 /** Failures are TshellErrors that name the location. A read that ends short is one. */
 export interface FileSystem {

@@ -3,6 +3,7 @@ import { lstatSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { formatBytes } from '../display/numbers.ts';
 import { TshellError } from '../errors/error.ts';
+import { homeFolder } from '../hadoop/webhdfs/open.ts';
 import type { Handlers } from '../net/rpc.ts';
 import type { Activity } from '../plan/events.ts';
 import { mapConcurrently } from './concurrently.ts';
@@ -10,7 +11,8 @@ import { Copier } from './copy.ts';
 import type { FileStatus, Location } from './file-system.ts';
 import { matchPath, noMatch } from './find-files.ts';
 import type { FileEntry, FsApi } from './fs-api.ts';
-import { baseName, child, formatLocation, isWithin, localFile } from './location.ts';
+import { hadoopAccess } from './locate.ts';
+import { baseName, child, formatLocation, isWithin } from './location.ts';
 import { type Emit, Progress } from './progress.ts';
 import { byPath, Search } from './search.ts';
 import type { Storage } from './storage.ts';
@@ -64,8 +66,11 @@ export function fsHandlers(storage: Storage, emit: Emit): Handlers<FsApi> {
 
   /** One slip of a variable should not take a whole home folder. */
   function checkRemovable(location: Location): void {
-    const kept = [storage.locate('.'), storage.locate('.', { local: true }), localFile(homedir())];
-    if (location.path !== '/' && !kept.some((folder) => isWithin(folder, location))) return;
+    const { environment } = storage;
+    const { scheme, authority } = location;
+    const kept =
+      scheme === 'file' ? [environment.cwd, homedir()] : [homeFolder(hadoopAccess(environment), scheme, authority)];
+    if (!kept.some((path) => isWithin({ scheme, authority, path }, location))) return;
     const message = `Will not remove ${formatLocation(location)}: it is, or holds, the root, home or working folder.`;
     throw new TshellError('BAD_PATH', message, { remedy: 'Name what is inside it.' });
   }

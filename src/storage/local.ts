@@ -1,5 +1,5 @@
 /** This machine's disk. */
-import { type Dirent, lstatSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { type Dirent, lstatSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { mkdir, open, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -10,6 +10,7 @@ import { child, formatLocation, isWithin, localFile } from './location.ts';
 
 const PAGE_ENTRIES = 1000;
 const CHUNK_BYTES = 2 ** 19;
+const SMALL_BYTES = 2 ** 16;
 
 const CODES: Record<string, string> = {
   ENOENT: 'NOT_FOUND',
@@ -59,6 +60,16 @@ function entryOf(folder: Location, entry: Dirent): FileStatus[] {
   return entry.isSymbolicLink() && isWithin(real(folder), real(status.location)) ? [] : [status];
 }
 
+/** Read at once: for a small file, four trips through the thread pool cost far more than the reading. */
+function smallFile(location: Location, fail: (error: unknown) => never): Buffer | undefined {
+  const stats = statsOf(location);
+  try {
+    return stats?.isFile() && stats.size <= SMALL_BYTES ? readFileSync(location.path) : undefined;
+  } catch (error) {
+    return fail(error);
+  }
+}
+
 export const localFileSystem: FileSystem = {
   stat: async (location) => statusOf(location),
 
@@ -79,17 +90,21 @@ export const localFileSystem: FileSystem = {
     const fail = (error: unknown): never => {
       throw explained(error, 'read', location);
     };
+    signal?.throwIfAborted();
+    const whole = smallFile(location, fail);
+    if (whole) {
+      if (start < Math.min(end, whole.length)) yield whole.subarray(start, end);
+      return;
+    }
     const file = await open(location.path).catch(fail);
     try {
-      // Most files are small, and a buffer the size of a chunk for each would cost more than reading them.
-      for (let at = start, size = 2 ** 16; at < end; ) {
+      for (let at = start; at < end; ) {
         signal?.throwIfAborted();
-        const buffer = Buffer.allocUnsafeSlow(Math.min(size, end - at));
+        const buffer = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, end - at));
         // A pipe has no positions, and can still be read from its start.
         const { bytesRead } = await file.read(buffer, 0, buffer.length, start === 0 ? null : at).catch(fail);
         if (bytesRead === 0) return;
         at += bytesRead;
-        size = bytesRead === buffer.length ? CHUNK_BYTES : 2 ** 12;
         yield buffer.subarray(0, bytesRead);
       }
     } finally {

@@ -24,6 +24,11 @@ test('without Java it says what to install', async () => {
   await expect(startMinicluster({ env: bareEnv({ JAVA_HOME: '/nowhere' }) })).rejects.toThrow('has no bin/java');
 });
 
+test('refuses a folder that Hadoop cannot run in', async () => {
+  const env = bareEnv({ TSHELL_MINICLUSTER_DIR: `${folderWith()}/o'brien` });
+  await expect(startMinicluster({ env })).rejects.toThrow("because of the ' in that path");
+});
+
 test('without Maven it says what to install', async () => {
   await expect(startMinicluster({ env: bareEnv({ JAVA_HOME }) })).rejects.toMatchObject({
     remedy: expect.stringContaining('Install Maven'),

@@ -16,8 +16,8 @@ export interface Statement {
 export interface DatabaseApi {
   /** Runs a statement to its end. Its rows wait for `next`. */
   run(statement: Statement): void;
-  /** Some rows of the last statement, encoded; `undefined` after the last. */
-  next(): Uint8Array | undefined;
+  /** Some batches of the last statement's rows, encoded; none after the last. */
+  next(): Uint8Array[];
   /** Runs a query, and writes its rows to `folder` as object files. Gives their count. */
   spool(request: Statement & { folder: string }): number;
 }

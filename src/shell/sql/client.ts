@@ -33,16 +33,19 @@ export class SqlClient {
   rows(): Row[] {
     const rows: Row[] = [];
     for (;;) {
-      const bytes = this.engine.run(ask(databaseService, 'next', undefined));
-      if (!bytes) return rows;
+      const batches = this.engine.run(ask(databaseService, 'next', undefined));
+      if (batches.length === 0) return rows;
       try {
-        checkRoom(bytes.length, rows.length);
+        checkRoom(
+          batches.reduce((sum, { length }) => sum + length, 0),
+          rows.length,
+        );
       } catch (error) {
         throw new TshellError('RESULT_TOO_LARGE', messageOf(error), {
           remedy: 'Add a LIMIT, or use sql.rdd`…`, which keeps it on disk.',
         });
       }
-      for (const row of decodeRows(bytes)) rows.push(row as Row);
+      for (const bytes of batches) for (const row of decodeRows(bytes)) rows.push(row as Row);
     }
   }
 

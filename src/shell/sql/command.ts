@@ -32,6 +32,8 @@ export const sqlCommand: Command = {
     const { value: values } = expressions.length
       ? await shell.evaluate(`[${expressions.map((code) => `(${code})`)}]`)
       : { value: [] };
-    return sessionOf(shell.sc).rows({ parts, values: values as unknown[], variables: shell.variables() });
+    const rows = sessionOf(shell.sc).rows({ parts, values: values as unknown[], variables: shell.variables() });
+    // A plan is a drawing, which a table's cell would put on one line.
+    return rows[0]?.explain_key ? shell.say(rows.map((row) => row.explain_value).join('\n')) : rows;
   },
 };

@@ -19,6 +19,7 @@ export interface DatabaseOptions {
 
 /** With less for each thread, DuckDB runs out of memory where it should spill. */
 const THREAD_MB = 256;
+const REPLY_BYTES = 2 ** 20;
 const WATCH_MS = 50;
 /** Node, DuckDB's code and what it allocates outside its own limit. */
 const OVERHEAD_BYTES = 2 ** 29;
@@ -99,8 +100,14 @@ export function databaseHandlers(options: DatabaseOptions): Handlers<DatabaseApi
       }),
     next: () =>
       inTurn(async () => {
-        const next = await batches?.next();
-        return next?.value && encodeRows(next.value);
+        const encoded: Uint8Array[] = [];
+        for (let bytes = 0; bytes < REPLY_BYTES; ) {
+          const rows = (await batches?.next())?.value;
+          if (!rows) break;
+          encoded.push(encodeRows(rows));
+          bytes += encoded[encoded.length - 1].length;
+        }
+        return encoded;
       }),
     /** Through a table, which spills, and whose count shows that the stream from it was whole. */
     spool: ({ folder, text, parameters }, signal) =>

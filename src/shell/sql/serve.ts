@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { distFile } from '../../config/layout.ts';
 import { setting } from '../../config/settings.ts';
-import { TshellError } from '../../errors/error.ts';
+import { codeOf, TshellError } from '../../errors/error.ts';
 import { Rpc } from '../../net/rpc.ts';
 import type { DriverHost } from '../../plan/hosts.ts';
 import { databaseService, sqlFilesService } from './api.ts';
@@ -43,31 +43,35 @@ function startDatabase({ environment: { settings, cwd }, workDir }: DriverHost) 
 
 export function serveSql(host: DriverHost): void {
   let database: ReturnType<typeof startDatabase> | undefined;
+  let stopping: Promise<void> | undefined;
+
+  /** Resolves once an interrupted call is over, by itself or with its process. */
+  async function stop({ rpc, kill, ended }: ReturnType<typeof startDatabase>): Promise<void> {
+    const timer = setTimeout(() => {
+      kill();
+      const text = 'The query did not stop, so DuckDB was restarted. Tables made with CREATE are gone.';
+      host.emit({ type: 'notice', level: 'warning', text });
+    }, STOP_GRACE_MS).unref();
+    // Calls are answered in turn, so any answer says that the one before is over.
+    await rpc
+      .call(databaseService, 'run', { text: 'SELECT 1' })
+      .catch((error: unknown) => (codeOf(error) === 'SQL_ENDED' ? ended : undefined));
+    clearTimeout(timer);
+  }
 
   async function relay<T>(signal: AbortSignal, call: (rpc: Rpc) => Promise<T>): Promise<T> {
+    await stopping;
+    signal.throwIfAborted();
     if (!database) {
       database = startDatabase(host);
       void database.ended.then(() => {
         database = undefined;
       });
     }
-    const { rpc, kill } = database;
-    try {
-      return await call(rpc);
-    } finally {
-      if (signal.aborted) {
-        const timer = setTimeout(() => {
-          kill();
-          const text = 'The query did not stop, so DuckDB was restarted. Tables made with CREATE are gone.';
-          host.emit({ type: 'notice', level: 'warning', text });
-        }, STOP_GRACE_MS).unref();
-        // Calls are answered in turn, so this answer says that the interrupted one is over.
-        void rpc
-          .call(databaseService, 'run', { text: 'SELECT 1' })
-          .catch(() => {})
-          .then(() => clearTimeout(timer));
-      }
-    }
+    const used = database;
+    return call(used.rpc).finally(() => {
+      if (signal.aborted) stopping = stop(used);
+    });
   }
 
   host.client.serve(databaseService, {

@@ -6,6 +6,7 @@ import type { Row } from '../../formats/values.ts';
 import { isRdd, lineageOf } from '../../rdd/action-base.ts';
 import type { Context } from '../../rdd/context.ts';
 import type { RDD } from '../../rdd/rdd.ts';
+import { schemeOf } from '../../storage/locate.ts';
 import type { Parameter, Statement } from './api.ts';
 import { SqlClient } from './client.ts';
 import { Inputs } from './inputs.ts';
@@ -26,6 +27,16 @@ const OWN_CSV_READER =
   `sc.csv. For tshell's reader, write from \${sc.csv(path, options)}.`;
 
 const MISSING_COLUMN = /^Binder Error: (?:Referenced column|Column|.* does not have a column named) "(.*?)"/;
+
+/** DuckDB would take the address for a local folder's name. */
+function checkCopyTarget(tokens: readonly Token[], values: readonly unknown[]): void {
+  const target = is(tokens[0], 'copy') ? tokens.findLast((_, at) => is(tokens[at - 1], 'to')) : undefined;
+  const scheme = schemeOf(String(target?.kind === 'value' ? values[target.index] : target?.meaning));
+  if (scheme === undefined || scheme === 'file') return;
+  throw new TshellError('BAD_SQL', `COPY writes only on this machine, and not to ${scheme}:.`, {
+    remedy: 'Use sql.rdd`select …`.saveAsParquet(path), or another of the saves.',
+  });
+}
 
 export class SqlSession {
   private readonly client: SqlClient;
@@ -85,6 +96,7 @@ export class SqlSession {
   /** `tables` has the rows that are loaded already, so that an RDD named twice is computed once. */
   private rewrite(tokens: readonly Token[], { values, variables }: Query, tables: Map<unknown, string>): Statement {
     const { inputs, client } = this;
+    checkCopyTarget(tokens, values);
     const parameters: Record<string, Parameter> = {};
     const tableOf = (rows: unknown, alias: string): string => {
       const table = tables.get(rows) ?? inputs.ofRows(rows, alias);

@@ -1,13 +1,20 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { identify, isAlive } from '../../../src/minicluster/processes.ts';
 import { startShell } from '../../support/cli.ts';
 import { folderWith } from '../../support/files.ts';
 import { openTerminal } from '../../support/terminal.ts';
 
-const shell = startShell(['--master', 'local[1]']);
-afterAll(() => shell.end());
+// The last test kills this shell, which then cannot remove its own scratch folder.
+const TMPDIR = mkdtempSync(join(tmpdir(), 'tshell-sql-'));
+const shell = startShell(['--master', 'local[1]'], { env: { TMPDIR } });
+afterAll(async () => {
+  await shell.end();
+  rmSync(TMPDIR, { recursive: true, force: true, maxRetries: 5 });
+});
 
 const databasePid = (parent) => Number(execFileSync('pgrep', ['-P', String(parent), '-f', 'sql-process']));
 
@@ -33,13 +40,17 @@ test("says when a column becomes text, and when DuckDB's CSV reader is used", as
   expect(stderr).toContain("DuckDB's own CSV reader");
 });
 
+test(':sql draws a plan as it is', async () => {
+  expect((await shell.run(':sql explain select 1')).stdout).toMatch(/^│ +PROJECTION +│$/m);
+});
+
 test('sql in a task is refused with advice', async () => {
   expect((await shell.run('sc.range(1).map(() => sql`select 1`).collect()')).stderr).toContain(
     "SQL runs on the driver's machine",
   );
 });
 
-test('Ctrl-C stops a query, and keeps variables and tables', async () => {
+test('Ctrl-C stops a query, and keeps variables and, unless it must use force, tables', async () => {
   const terminal = await openTerminal(['--master', 'local[1]']);
   onTestFinished(() => terminal.close());
   await terminal.run('const n = 40; sql`create table t as select 2 as two`');
@@ -49,6 +60,14 @@ test('Ctrl-C stops a query, and keeps variables and tables', async () => {
   await expect.poll(() => existsSync(mark), { timeout: 120_000 }).toBe(true);
   terminal.press('ctrl-c');
   expect(await terminal.run('sql`select two + ${n} as answer from t`')).toMatch(/answer\W+42/);
+
+  // A frozen process stands for a step that never looks up.
+  process.kill(databasePid(terminal.pid), 'SIGSTOP');
+  await terminal.start('console.log(6 * 7 + "!"); sql`select 1`');
+  await terminal.waitFor('42!');
+  terminal.press('ctrl-c');
+  expect(await terminal.run('sql`select 3 + ${n} as answer`')).toMatch(/answer\W+43/);
+  await terminal.waitFor('DuckDB was restarted');
 });
 
 test('the variables outlive a crash of DuckDB, and DuckDB does not outlive the shell', async () => {

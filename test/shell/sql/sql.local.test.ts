@@ -141,6 +141,10 @@ test('an input and a result may exceed the memory for SQL', () => {
   expect(sql.rdd`select 1 where false`.collect()).toEqual([]);
 });
 
+test('COPY to another file system is refused with the way to do it', () => {
+  expect(() => sql`copy (select 1) to 'hdfs:///x.csv'`).toThrow('COPY writes only on this machine');
+});
+
 test('one very long row fits', () => {
   expect(sql`select length(value) n from ${['x'.repeat(10_000_000)]}`).toEqual([{ n: 10_000_000 }]);
 });
