@@ -3,6 +3,7 @@
  * its file name and position when it travels, so a frame from an executor resolves here like a local one.
  */
 import { readFileSync } from 'node:fs';
+import { findSourceMap } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -42,6 +43,15 @@ export function withoutEngineFrames(stack: string): string {
   const isNative = (line: string): boolean => /^\s+at .*(<anonymous>|\(index \d+\))\)?$/.test(line);
   const lines = stack.split('\n').filter((line) => !isNative(line) && (!FRAME.test(line) || userFrames(line).length));
   return lines.join('\n');
+}
+
+/** A line of a stack from another thread, through the source map that Node holds here for its file, as under tsx. */
+export function sourceMapped(line: string): string {
+  const [frame] = userFrames(line);
+  const entry = frame && findSourceMap(frame.file)?.findEntry(frame.line - 1, frame.column - 1);
+  if (!entry || !('originalSource' in entry)) return line;
+  const file = entry.originalSource.startsWith('file:') ? fileURLToPath(entry.originalSource) : entry.originalSource;
+  return formatFrame({ ...frame, file, line: entry.originalLine + 1, column: entry.originalColumn + 1 });
 }
 
 export function formatFrame({ name, file, line, column }: Frame): string {

@@ -2,7 +2,7 @@
  * An action is written once, as a generator that yields its calls to the driver. One runner blocks for each reply and
  * the other awaits it, which gives `rdd.count()` and `rdd.async.count()` from the same body.
  */
-import { formatFrame, userFrames } from '../errors/frames.ts';
+import { formatFrame, sourceMapped, userFrames } from '../errors/frames.ts';
 import type { InputOf, OutputOf, Service } from '../net/rpc.ts';
 import type { ThreadLink } from '../net/thread-link.ts';
 
@@ -31,7 +31,8 @@ export function* mapped<A, B>(action: Action<A>, then: (result: A) => B): Action
 function withCaller(error: unknown, caller: Error): unknown {
   if (error instanceof Error && error.name !== 'AbortError') {
     const frames = userFrames(caller.stack).map(formatFrame);
-    error.stack = [error.stack, ...frames.filter((frame) => !error.stack?.includes(frame))].join('\n');
+    const theirs = (error.stack ?? '').split('\n').map((line) => (frames.includes(line) ? line : sourceMapped(line)));
+    error.stack = [...theirs, ...frames.filter((frame) => !error.stack?.includes(frame))].join('\n');
   }
   return error;
 }

@@ -185,6 +185,12 @@ sc.range(1).map(() => new Q().boom()).count()`);
     expect(stderr).toContain(':npm left-out');
   });
 
+  test('an add-on that does not load on the executor is explained', async () => {
+    write(cwd, { 'foreign.node': 'built for another machine' });
+    const { stderr } = await shell.run(`sc.range(1).map(() => require('./foreign.node')).count()`);
+    expect(stderr).toMatch(/foreign.node was installed for \w+-\w+, and does not load on this executor/);
+  });
+
   test.runIf(canCompile)('a native add-on works in tasks', async () => {
     execFileSync('cc', ['-shared', '-fPIC', `-I${headers}`, '-o', 'addon.node', 'addon.c'], { cwd });
     expect(

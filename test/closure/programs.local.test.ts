@@ -49,6 +49,20 @@ test.each([
   expect(JSON.parse(stdout)).toEqual(['\n', 0, 31]);
 });
 
+test("a task's frames go through the program's source map", async () => {
+  const source = `const { createContext } = require('tshell');
+const sc = createContext({ master: 'local[1]' });
+const broken = (x: any) => {
+  return x.a.b;
+};
+try { sc.range(1).map(broken).count() } catch (error) { console.log(error.stack) }`;
+  const options = { loader: 'ts', minifyWhitespace: true, sourcemap: 'inline', sourcefile: 'main.ts' };
+  const cwd = project({ 'main.cjs': transformSync(source, options).code, 'node_modules/.keep': '' });
+  symlinkSync(join(import.meta.dirname, '../..'), join(cwd, 'node_modules/tshell'));
+  const { stdout } = await promisify(execFile)(process.execPath, ['--enable-source-maps', 'main.cjs'], { cwd });
+  expect(stdout).toContain(`${cwd}/main.ts:4:14`);
+});
+
 test('closures travel from a test that Vite has rewritten', () => {
   const sc = createContext({ master: 'local[1]' });
   onTestFinished(() => sc.stop());
@@ -63,4 +77,20 @@ test('a later process reads instances from an object file, with no definition of
   expect(await runCli(['--master', 'local[1]', '-e', save], { cwd })).toMatchObject({ code: 0 });
   const read = `const rdd = sc.objectFile('saved'); console.log(rdd.map(a => a.taxed).sum(), rdd.collect()[2].taxed)`;
   expect((await runCli(['--master', 'local[1]', '-e', read], { cwd })).stdout).toBe('6 4\n');
+});
+
+test('sc.addNpm gives tasks a package', () => {
+  const folder = project({ 'package.json': { name: 'answer', version: '1.0.0' }, 'index.js': 'module.exports = 42' });
+  const sc = createContext({ master: 'local[1]' });
+  onTestFinished(() => sc.stop());
+  sc.addNpm(folder);
+  const load = async (name) => (await import(name)).default;
+  expect(sc.parallelize(['answer']).map(load).collect()).toEqual([42]);
+});
+
+test('--modules with nothing at its path is a usage error', async () => {
+  const { code, stderr } = await runCli(['--master', 'local[1]', '--modules', 'absent.ts', '-e', '1'], {
+    cwd: project(),
+  });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/no module at .*absent.ts/)]);
 });

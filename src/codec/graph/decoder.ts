@@ -8,6 +8,7 @@ import { resolveNative } from '../code/natives.ts';
 import { levelOf, levelsOf, withPrivateMembers } from '../code/private-fields.ts';
 import type { Cell } from '../code/sharing.ts';
 import { reviveByName } from '../travel.ts';
+import { bind } from './binding.ts';
 import { builtIns } from './built-ins.ts';
 import { End, Flag, Tag } from './format.ts';
 
@@ -16,27 +17,6 @@ import { End, Flag, Tag } from './format.ts';
  * so that each task starts alike; rows only bring `newer` ones.
  */
 export type Refresh = 'always' | 'newer';
-
-function share(scope: object, name: string, cell: Cell): void {
-  const set = (value: unknown) => {
-    cell.value = value;
-  };
-  Object.defineProperty(scope, name, { get: () => cell.value, set, configurable: true });
-}
-
-/** Gives a function the variables of `code`, which for a class may be a later version than it was compiled from. */
-function bind(
-  { code: own, bind, sharedScope }: Compiled,
-  code: Code,
-  values: unknown[],
-  cells: Cell[],
-): (() => void) | undefined {
-  if (own === code && cells.length === 0) return void bind(values);
-  const cellOf = (name: string) => cells[code.shared.indexOf(name)] ?? { value: values[code.names.indexOf(name)] };
-  for (const name of own.shared) share(sharedScope, name, cellOf(name));
-  // A cell is filled after the function that holds it.
-  return () => bind(own.names.map((name) => cellOf(name).value));
-}
 
 class Decoder {
   readonly #in: ByteReader;

@@ -42,3 +42,20 @@ export function internalOf(value: object, file: string): Export | undefined {
   const isVisible = variables.find(([name]) => name === variable)?.[1] === value;
   return isVisible ? { ...place, variable } : undefined;
 }
+
+/**
+ * Under a loader such as tsx, `require` makes a second copy of an ES module, so the program's function is not found
+ * among the exports. One that stands at the top level of its file is then known by its name.
+ */
+export function twinOf(fn: object, file: string): Export | undefined {
+  const { name } = fn as AnyFunction;
+  if (!name || scopesOf(fn)[0]?.description !== 'Module') return undefined;
+  try {
+    const namesakes = Object.entries(createRequire(file)(file)).filter(
+      ([, it]) => typeof it === 'function' && it.name === name,
+    );
+    return namesakes.length === 1 ? { file, isLocal: false, path: [namesakes[0][0]] } : undefined;
+  } catch {
+    return undefined;
+  }
+}

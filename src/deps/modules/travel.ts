@@ -12,7 +12,7 @@ import { rootPathOf } from '../../codec/code/natives.ts';
 import { registerReviver, setModuleRules, type TravelName, travelByName, travelNameOf } from '../../codec/travel.ts';
 import { TshellError } from '../../errors/error.ts';
 import { type Export, exportOf, indexExports } from './exports-index.ts';
-import { internalOf, variablesAround } from './internals.ts';
+import { internalOf, twinOf, variablesAround } from './internals.ts';
 import { IMPORTER, type Registry, type Target } from './registry.ts';
 
 /** A file as both sides know it: a local module by its path on the driver, or a path within a package's artifact. */
@@ -58,7 +58,7 @@ function findExport(side: Side, value: object, file: string | undefined, lastRes
     }
     if (exportOf(value)) break;
   }
-  const found = exportOf(value) ?? (isPackaged ? internalOf(value, file) : undefined);
+  const found = exportOf(value) ?? (isPackaged ? (internalOf(value, file) ?? twinOf(value, file)) : undefined);
   if (!found || lastResort) return found;
   if (found.isLocal) return side.isTask && file !== undefined ? found : undefined;
   // Other objects inside a package, and the user's functions that it holds, are copied.
