@@ -36,6 +36,8 @@ export function daemonSpecs(layout: Layout, at: Addresses): DaemonSpec[] {
       // They start beside the ResourceManager, and would otherwise try it only twice a minute.
       'resourcemanager.connect.retry-interval.ms': 500,
       'resource-monitor.interval-ms': 0,
+      // The stock value. Unset, it follows the one above, and 0 would switch off the memory limits.
+      'container-monitor.interval-ms': 3000,
     };
     const args = Object.entries(own).map(([key, value]) => `-Dyarn.nodemanager.${key}=${value}`);
     return { name, mainClass: 'yarn.server.nodemanager.NodeManager', args };

@@ -18,7 +18,7 @@ test('is stock Hadoop 3.4.2 with two NodeManagers, all on loopback', async () =>
   expect(node.map(({ state, id }) => [state, id.slice(0, 8)])).toEqual(Array(2).fill(['RUNNING', '127.0.0.']));
 });
 
-test('its NodeManagers check physical and virtual memory', async () => {
+test('its NodeManagers are set to check physical and virtual memory', async () => {
   for (const { nodeHTTPAddress } of (await resourceManager('nodes')).nodes.node) {
     const { nodeInfo } = await json(`http://${nodeHTTPAddress}/ws/v1/node/info`);
     expect(nodeInfo).toMatchObject({ pmemCheckEnabled: true, vmemCheckEnabled: true });

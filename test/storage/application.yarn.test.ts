@@ -2,7 +2,16 @@
 import { readFileSync } from 'node:fs';
 import { createContext, createSql } from 'tshell';
 import { afterAll, expect, test } from 'vitest';
-import { cluster, clusterEnv, expectNoLeaks, fsShell, hdfsScratch, putHdfs, removeHdfs } from '../support/cluster.ts';
+import {
+  cluster,
+  clusterEnv,
+  expectNoLeaks,
+  fsShell,
+  hdfsScratch,
+  putHdfs,
+  removeHdfs,
+  resourceManager,
+} from '../support/cluster.ts';
 import { folderWith } from '../support/files.ts';
 
 Object.assign(process.env, clusterEnv);
@@ -37,6 +46,14 @@ test.skipIf(process.platform !== 'linux')('a file that only the driver has reach
   expect(() => sc.textFile(path)).toThrow(
     expect.objectContaining({ remedy: expect.stringContaining(`'file://${path}'`) }),
   );
+});
+
+test("the NodeManagers measure containers' memory, without which no limit is enforced", async () => {
+  const measured = async () =>
+    (await resourceManager('nodes')).nodes.node.some(
+      (node) => node.resourceUtilization.aggregatedContainersVirtualMemoryMB > 0,
+    );
+  await expect.poll(measured, { timeout: 120_000, interval: 500 }).toBe(true);
 });
 
 test('SQL joins CSV and Parquet in HDFS with an RDD, and its result goes back to the cluster', async () => {
