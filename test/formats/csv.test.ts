@@ -57,6 +57,8 @@ describe('one table, saved in the usual ways', () => {
       'with a sep= line': `sep=;\r\n${table({ separator: ';' })}`,
       'with a title': `Sales report\n${plain}`,
       'with titles as wide as the table': `Sales,,,,\nPrinted,2024-03-01,,,\n,,,,\n${plain}`,
+      'with more titles than rows': `${'A line of the title\n'.repeat(6)}${table({ separator: ';' })}`,
+      'with a title that has as many commas': `Sales, north, south, east, west\n\n${plain}`,
       'with a comment': `# made by hand, in haste, on a train, at night, in May, alone\n${plain}`,
       'with empty rows': `\n${plain.replaceAll('\n', '\n\n')},,,,\n  \n`,
       'with decimal commas': table({ separator: ';', prices: ['1234,5', '-0,25', '7'] }),

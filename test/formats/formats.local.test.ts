@@ -2,10 +2,11 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { createContext, TaskContext } from 'tshell';
-import { afterAll, expect, test, vi } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { runCli, startCli } from '../support/cli.ts';
 import { folderWith } from '../support/files.ts';
 import { serveHttp } from '../support/http.ts';
+import { openTerminal } from '../support/terminal.ts';
 
 const sc = createContext({ master: 'local[2,3]' });
 afterAll(() => sc.stop());
@@ -118,14 +119,26 @@ test('an aborted save leaves nothing', async () => {
   await vi.waitFor(() => expect(readdirSync(dir)).toEqual([]), PATIENT);
 });
 
-test('Ctrl-C during a save leaves nothing', async () => {
+const ENDLESS_SAVE = "sc.range(0, 2, 1, 2).map(n => { while (n); return { n } }).saveAsCsv('out')";
+
+test('SIGINT during a save leaves nothing', async () => {
   const dir = folderWith();
-  const code = "sc.range(0, 2, 1, 2).map(n => { while (n); return { n } }).saveAsCsv('out')";
-  const cli = startCli(['--master', 'local[1]', '-e', code], { cwd: dir });
+  const cli = startCli(['--master', 'local[1]', '-e', ENDLESS_SAVE], { cwd: dir });
   await vi.waitFor(() => expect(isWriting(dir)).toBe(true), PATIENT);
   cli.child.kill('SIGINT');
   expect((await cli.ended).code).toBe(130);
   expect(readdirSync(dir)).toEqual([]);
+});
+
+test('Ctrl-C at the prompt ends the cell, and the driver cleans up while the session goes on', async () => {
+  const dir = folderWith();
+  const terminal = await openTerminal(['--master', 'local[1]'], { cwd: dir });
+  onTestFinished(terminal.close);
+  await terminal.start(ENDLESS_SAVE);
+  await vi.waitFor(() => expect(isWriting(dir)).toBe(true), PATIENT);
+  terminal.press('ctrl-c');
+  await vi.waitFor(() => expect(readdirSync(dir)).toEqual([]), PATIENT);
+  expect(await terminal.run("sc.range(3).saveAsCsv('out'); sc.csv('out').sum()")).toBe('3');
 });
 
 test('the shell shows guesses and skips once, and errors with file, line and remedy', async () => {

@@ -5,6 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { parse as oracle } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { serveHttp } from '../support/http.ts';
 import { formatsHarness } from './harness.ts';
 
 const { dir, file, read, save, notices } = formatsHarness();
@@ -87,6 +88,16 @@ test('text reads back unchanged, plain or gzipped', async () => {
   expect(`${gunzipSync(readFileSync(join(zipped, 'part-00000.gz')))}`).toBe(
     '["a",1]\n2\nnull\n1970-01-01T00:00:00.000Z\n',
   );
+});
+
+test('an instance is written as its toJSON says', async () => {
+  class Money {
+    #cents = 150;
+    toJSON() {
+      return this.#cents / 100;
+    }
+  }
+  expect(await roundTrip('saveAsJson', [[{ price: new Money() }]])).toEqual([{ price: 1.5 }]);
 });
 
 test('a failure among gzipped rows is the failure of the save', async () => {
@@ -192,6 +203,11 @@ describe('existing output', () => {
     await expect(save('exportCsv', [['a']], { overwrite: true }, 'folder')).rejects.toThrow('it is a folder');
     await expect(save('saveAsTextFile', [['a']], {}, `${file('')}/out`)).rejects.toThrow(/Cannot save to .*\/out\./);
   });
+});
+
+test('a web server is no place to save', async () => {
+  const host = await serveHttp((_, response) => response.end());
+  await expect(save('saveAsJson', [[1]], {}, `http://${host}/out`)).rejects.toThrow('can only be read');
 });
 
 describe('output that version 1 stored', () => {

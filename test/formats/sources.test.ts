@@ -7,7 +7,8 @@ import { entriesOf, formatsHarness } from './harness.ts';
 
 const MB = 2 ** 20;
 const { file, read } = formatsHarness();
-const sizes = (files, wanted = {}) => sizing(files, { defaultParallelism: 2, maxBytes: 128 * MB, ...wanted });
+const sizes = (files, wanted = {}) =>
+  sizing(files, { defaultParallelism: 2, fewest: 2, maxBytes: 128 * MB, ...wanted });
 
 describe('slices', () => {
   test('follow the blocks of a large file, without a sliver at the end', () => {

@@ -29,15 +29,25 @@ function transition(state: number, byte: number, dialect: Dialect): number {
   return byte === SPACE && state === FIELD_START ? FIELD_START : BARE;
 }
 
-export class CsvCutter implements Cutter {
-  private readonly table = new Uint8Array(RECORD_END << 8);
+const tables = new WeakMap<Dialect, Uint8Array>();
+
+/** The next state, by state and byte. A partition of small files needs the same one thousands of times. */
+function tableFor(dialect: Dialect): Uint8Array {
+  const table =
+    tables.get(dialect) ?? new Uint8Array(RECORD_END << 8).map((_, i) => transition(i >> 8, i & 0xff, dialect));
+  tables.set(dialect, table);
+  return table;
+}
+
+class CsvCutter implements Cutter {
+  private readonly table: Uint8Array;
   private readonly quote: number;
 
   constructor(
     private readonly dialect: Dialect,
     public state = FIELD_START,
   ) {
-    for (let i = 0; i < this.table.length; i++) this.table[i] = transition(i >> 8, i & 0xff, dialect);
+    this.table = tableFor(dialect);
     this.quote = codeOfSign(dialect.quote);
   }
 

@@ -165,6 +165,8 @@ export async function detectCsv(
   });
   notes.push(...inferred.flatMap(({ note }) => note ?? []));
   for (const note of notes.slice(0, MAX_NOTES)) context.notice(note, note);
+  const others = names.filter((_, i) => notes.indexOf(inferred[i].note ?? '') >= MAX_NOTES);
+  if (others.length) context.notice('others', `Check the types of these columns too: ${quotedList(others)}.`);
 
   const table = records.slice(titles.length).filter((record) => record.cells.length === names.length);
   const quotesAll = table.every(({ isQuoted }) => !isQuoted.includes(false));

@@ -7,6 +7,7 @@ import { filledCells, type Sample, type SampleRecord, usualWidth } from './sampl
 /** How many records are looked at, and how many of them may be titles. */
 export const HEADER_RECORDS = 200;
 const MAX_TITLES = 30;
+const MAX_WIDE_TITLES = 5;
 
 /** A number in any spelling, a date or a truth value: what a column's name rarely is. */
 function isValue(cell: string): boolean {
@@ -36,8 +37,8 @@ function looksLikeHeader({ cells }: SampleRecord, below: readonly SampleRecord[]
 
 const isComment = ({ cells }: SampleRecord): boolean => cells[0].startsWith('#');
 
-/** How many of the first records are titles or notes above a header. */
-function countTitles(records: readonly SampleRecord[]): number {
+/** Titles that have fewer cells than the table's rows. */
+function countSparseTitles(records: readonly SampleRecord[]): number {
   const width = usualWidth(records);
   const full = records.filter(({ cells }) => cells.length === width);
   const usual = Math.max(...full.map(filledCells));
@@ -57,6 +58,19 @@ function countTitles(records: readonly SampleRecord[]): number {
   const areLabels = records.slice(0, count).every((record) => filledCells(record) === 1 || isComment(record));
   return isSetApart || areLabels ? count : 0;
 }
+
+/** Titles as wide as the table, such as `Report, first quarter`. Only the empty line below them gives them away. */
+function countTitlesAboveGap(records: readonly SampleRecord[]): number {
+  const isAfterGap = (i: number): boolean => i > 0 && i < records.length && records[i - 1].end < records[i].start;
+  const count = records.findIndex((_, i) => isAfterGap(i));
+  if (count < 0 || count > MAX_WIDE_TITLES || isAfterGap(count + 1) || records[count].cells.some(isValue)) return 0;
+  const isHeader = (at: number, end?: number) => looksLikeHeader(records[at], records.slice(at + 1, end)) === 'yes';
+  return isHeader(count) && !isHeader(0, count) ? count : 0;
+}
+
+/** How many of the first records are titles or notes above a header. */
+const countTitles = (records: readonly SampleRecord[]): number =>
+  countSparseTitles(records) || countTitlesAboveGap(records);
 
 export interface HeaderChoice {
   readonly titles: readonly SampleRecord[];

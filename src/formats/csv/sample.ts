@@ -102,8 +102,12 @@ export interface SampleRules extends TextSettings {
 
 /** The number of cells that most records have. Of two that are as common, the larger. */
 export function usualWidth(records: readonly SampleRecord[]): number {
+  // Lines of a title do not outvote a short table.
+  const start = records.findIndex(({ cells }) => cells.length > 1);
+  const rest = records.slice(start);
+  const isTable = start <= 10 && rest.length > 1 && rest.every(({ cells }) => cells.length === rest[0].cells.length);
   const counts = new Map<number, number>();
-  for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  for (const { cells } of isTable ? rest : records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   return [...counts].sort(([a, ofA], [b, ofB]) => ofB - ofA || b - a)[0]?.[0] ?? 0;
 }
 

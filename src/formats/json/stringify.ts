@@ -42,6 +42,8 @@ export function stringify(value: unknown): string {
     }
     case Kind.object: {
       if (isOrdinary(value as Row)) return JSON.stringify(value);
+      const { toJSON } = value as Row;
+      if (typeof toJSON === 'function') return stringify(toJSON.call(value));
       let members = '';
       for (const name of Object.keys(value as Row)) {
         const item = (value as Row)[name];

@@ -37,6 +37,9 @@ export class Staging {
         'Use saveAsCsv for other file systems.',
       );
     }
+    if (target.scheme.startsWith('http')) {
+      throw this.refusal('BAD_PATH', 'a web server can only be read', 'Save to HDFS, or to a file: path.');
+    }
     await this.checkReplaceable(signal);
     await storage.mkdirs(this.root).catch((cause: unknown) => {
       const { code = 'IO_FAILED', remedy } = cause as Partial<TshellError>;

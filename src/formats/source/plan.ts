@@ -57,9 +57,11 @@ export async function planSource(
   const details = await format.prepare(files, options, { settings, fs: storage, folderColumns, open, notice });
 
   const maxBytes = setting(settings, 'files.maxPartitionBytes');
+  // Spark gives even a small input two partitions. CSV and JSON get one, so that an error names the first bad line.
+  const fewest = name === 'csv' || name === 'json' ? 1 : 2;
   const sizes = sizing(
     files.map(({ size }) => size),
-    { partitions: options.partitions, defaultParallelism, maxBytes },
+    { partitions: options.partitions, defaultParallelism, fewest, maxBytes },
   );
   async function piecesOf(file: SourceFile, status: FileStatus): Promise<Piece[]> {
     const { size } = file;

@@ -21,12 +21,11 @@ export interface Sizing {
 
 export function sizing(
   sizes: readonly (number | null)[],
-  wanted: { partitions?: number; defaultParallelism: number; maxBytes: number },
+  wanted: { partitions?: number; defaultParallelism: number; fewest: number; maxBytes: number },
 ): Sizing {
   const total = sizes.reduce<number>((sum, size) => sum + weightOf(size), 0);
-  const { partitions, defaultParallelism, maxBytes } = wanted;
-  // Spark gives even a small input two partitions.
-  const least = Math.min(WORTH_A_TASK, total / Math.min(2, defaultParallelism));
+  const { partitions, defaultParallelism, fewest, maxBytes } = wanted;
+  const least = Math.min(WORTH_A_TASK, total / Math.min(fewest, defaultParallelism));
   return { share: partitions ? total / partitions : Math.max(least, total / defaultParallelism), maxBytes };
 }
 
