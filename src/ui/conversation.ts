@@ -8,7 +8,8 @@ import { styleLines } from '../display/highlight.ts';
 import { wrapProse } from '../display/prose.ts';
 import { renderDisplay } from '../display/render.ts';
 import type { Theme } from '../display/theme.ts';
-import { messageOf } from '../errors/error.ts';
+import { exitCodes, messageOf } from '../errors/error.ts';
+import type { ErrorReport } from '../errors/report.ts';
 import type { Activity, ClusterStatus, StageProgress } from '../plan/events.ts';
 import { appendHistory, historyFile, readHistory } from '../shell/history-file.ts';
 import type { ShellConnection, ShellEvent } from '../shell/protocol.ts';
@@ -34,6 +35,7 @@ export class Conversation {
   /** `soon` is once the unfinished cells have ended. */
   leaving: 'no' | 'soon' | 'now' = 'no';
   isInterrupted = false;
+  private failure: ErrorReport | undefined;
   private lastId = 0;
   private hasHistoryFailed = false;
 
@@ -52,6 +54,11 @@ export class Conversation {
   get isChanging(): boolean {
     const isStarting = (this.status?.phase ?? 'starting') === 'starting';
     return isStarting || this.isBusy || this.leaving !== 'no' || this.stages.length + this.activities.size > 0;
+  }
+
+  /** Leaving is no success if the cluster could not be used. */
+  get exitCode(): number {
+    return this.failure ? exitCodes[this.failure.fault ?? 'cluster'] : 0;
   }
 
   loadHistory(): string[] {
@@ -139,9 +146,10 @@ export class Conversation {
 
   private statusChanged(status: ClusterStatus): void {
     const { error } = status;
-    if (error && error.message !== this.status?.error?.message) {
+    if (error && error.message !== this.failure?.message) {
       this.show({ kind: 'error', message: error.message, trace: [], remedy: error.remedy });
     }
+    if (status.phase !== 'stopped') this.failure = error;
     this.status = status;
   }
 

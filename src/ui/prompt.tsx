@@ -68,7 +68,7 @@ export function runPrompt(connection: ShellConnection, { banner, startup = [] }:
     for (const code of startup) conversation.run(code);
     frontEnd.open();
     unsubscribe = connection.subscribe((event) => {
-      if (event.type === 'closed') return end(event.exitCode);
+      if (event.type === 'closed') return end(event.exitCode || conversation.exitCode);
       conversation.receive(event);
       frontEnd.receive(event);
       if (event.type === 'edit' && !isEditing) void host.edit(event.text).then((code) => code && frontEnd.submit(code));

@@ -38,10 +38,12 @@ test('Ctrl-D waits for the cells before it, and Ctrl-C takes it back', () => {
   expect(sent.at(-1)).toBe('quit');
 });
 
-test('a failed start is explained once, and a warning wraps between words', () => {
+test('a failed start is explained once and decides the exit code, and a warning wraps between words', () => {
   const status = { phase: 'failed', error: { message: 'No such queue.', remedy: 'Choose another.' } };
   conversation.receive({ type: 'status', status });
   conversation.receive({ type: 'status', status });
   conversation.receive({ type: 'notice', level: 'warning', text: 'YARN has granted one executor of two.' });
   expect(written()).toBe('No such queue.\nChoose another.\nWarning: YARN has granted one\nexecutor of two.\n');
+  conversation.receive({ type: 'status', status: { phase: 'stopped' } });
+  expect(conversation.exitCode).toBe(3);
 });

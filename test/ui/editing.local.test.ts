@@ -71,6 +71,17 @@ describe('the editor', () => {
     t.press('+ 55', 'enter');
     await t.waitFor('tshell> 500\n   ...> + 55\n555\n');
   });
+
+  test('Ctrl-X Ctrl-E brings the text back from $EDITOR, and Ctrl-C there drops only the edit', async () => {
+    t.press('600', 'ctrl-x', 'ctrl-e');
+    await t.waitForLine('edit?');
+    t.press('ctrl-c');
+    await t.waitFor(/was\sdropped\.\ntshell> 600/);
+    t.press('ctrl-x', 'ctrl-e');
+    await t.waitForLine('edit?');
+    t.press('+ 66', 'enter');
+    await t.waitForLine('   ...> + 66');
+  });
 });
 
 describe('several lines at once', () => {

@@ -12,7 +12,7 @@ function wordings({ master, phase, detail, applicationId, queue, executors, want
   const shortName = name.replace(/^application_\d+/, 'app…');
   const inQueue = queue && `queue ${queue}`;
   if (phase !== 'running') {
-    const step = detail || phase;
+    const step = (phase === 'starting' && detail) || phase;
     return [[name, inQueue, step], [name, step], [shortName, step], [step]];
   }
   const count = executors < wanted ? `${executors} of ${counted(wanted, 'executor')}` : counted(executors, 'executor');
