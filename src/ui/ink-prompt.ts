@@ -49,7 +49,6 @@ export class InkPrompt implements FrontEnd {
     const columns = () => this.terminal.size.columns;
     this.conversation = new Conversation(connection, { theme, color, columns, echo: (code) => echoCell(code, theme) });
     this.assistant = new Assistant(connection);
-    this.editor = newEditor(this.conversation.loadHistory());
     this.terminal = new Terminal({
       key: (key) => this.press(key),
       damaged: () => this.paintIn(0),
@@ -60,6 +59,7 @@ export class InkPrompt implements FrontEnd {
       hungUp: () => host.hungUp(),
       exiting: () => this.close(),
     });
+    this.editor = newEditor(this.conversation.loadHistory());
   }
 
   open(): void {
