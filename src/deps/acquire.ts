@@ -10,10 +10,9 @@ import { Progress } from '../storage/progress.ts';
 import { storageOf } from '../storage/storage.ts';
 import type { AddRequest, Artifact, ArtifactKind } from './artifact.ts';
 import { looksLikeCoordinates } from './coordinates.ts';
-import { JarFile } from './jar-file.ts';
+import { inBatches, JarFile } from './jar-file.ts';
 import { resolvePackages } from './maven.ts';
 import { installPackage } from './modules/npm.ts';
-import { Pacer } from './pacer.ts';
 import { type Blob, requireNodeFile, type Store } from './store.ts';
 
 interface Acquisition {
@@ -30,11 +29,11 @@ const MAX_CHECKED_ENTRY_BYTES = 2 ** 28;
 
 async function checkJar(path: string, origin: string, signal: AbortSignal): Promise<void> {
   const jar = new JarFile(path);
-  const pacer = new Pacer(signal);
   try {
-    for (const entry of jar.entries()) {
-      if (entry.size <= MAX_CHECKED_ENTRY_BYTES) jar.read(entry);
-      if (pacer.isDue()) await pacer.pause();
+    const entries = jar.entries().filter(({ size }) => size <= MAX_CHECKED_ENTRY_BYTES);
+    for (const batch of inBatches(entries, ({ size }) => size)) {
+      signal.throwIfAborted();
+      await jar.readAll(batch);
     }
   } catch (cause) {
     signal.throwIfAborted();

@@ -1,9 +1,10 @@
 /**
  * Random access to the entries of a jar. A classpath has tens of thousands of small entries, which is why this reads the
- * central directory itself and inflates synchronously: a stream for each entry costs several times the work in it.
+ * central directory itself and inflates them in bulk: a stream for each entry costs several times the work in it.
  */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { crc32, inflateRawSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { crc32, gunzip, inflateRawSync } from 'node:zlib';
 
 export interface JarEntry {
   readonly name: string;
@@ -23,6 +24,24 @@ const LOCAL = 0x04034b50;
 const [END_BYTES, LOCATOR_BYTES, END64_BYTES, CENTRAL_BYTES, LOCAL_BYTES] = [22, 20, 56, 46, 30];
 const IN_ZIP64 = 0xffffffff;
 const [STORED, DEFLATED] = [0, 8];
+const GZIP_HEADER = Buffer.from([0x1f, 0x8b, DEFLATED, 0, 0, 0, 0, 0, 0, 0]);
+const GZIP_TRAILER_BYTES = 8;
+const BATCH_BYTES = 2 ** 22;
+
+/** Cuts a list into runs of a few megabytes, for `readAll`. */
+export function inBatches<T>(items: readonly T[], sizeOf: (item: T) => number): T[][] {
+  const batches: T[][] = [];
+  let size = Number.POSITIVE_INFINITY;
+  for (const item of items) {
+    size += sizeOf(item);
+    if (size > BATCH_BYTES) {
+      batches.push([]);
+      size = sizeOf(item);
+    }
+    batches[batches.length - 1].push(item);
+  }
+  return batches;
+}
 
 /** The 64-bit values that stand in for fields too large for their place, in the order of those fields. */
 function zip64Values(extra: Buffer): number[] {
@@ -90,6 +109,52 @@ export class JarFile {
     }
     if (crc32(content) !== crc) throw new Error(`${name} is corrupt and does not match its checksum`);
     return content;
+  }
+
+  /**
+   * Reads entries that lie near each other. A deflated entry with its CRC and size is a gzip member but for the header,
+   * so they are strung into one gzip file, which zlib inflates and checks in a single call off this thread.
+   */
+  async readAll(entries: readonly JarEntry[]): Promise<Buffer[]> {
+    const deflated = entries.filter(({ method }) => method === DEFLATED);
+    const size = deflated.reduce((sum, entry) => sum + entry.size, 0);
+    let content: Buffer | undefined;
+    try {
+      content = await promisify(gunzip)(this.asGzip(deflated), { chunkSize: size + 64, maxOutputLength: size + 1 });
+    } catch {
+      // Reading them one by one names the one at fault.
+    }
+    let end = 0;
+    return entries.map((entry) => {
+      if (entry.method !== DEFLATED || content?.length !== size) return this.read(entry);
+      end += entry.size;
+      return content.subarray(end - entry.size, end);
+    });
+  }
+
+  private asGzip(entries: readonly JarEntry[]): Buffer {
+    const MAX_HEADER_BYTES = LOCAL_BYTES + 2 * 0xffff;
+    const gzip = Buffer.allocUnsafe(
+      entries.reduce(
+        (sum, { packedSize }) => sum + GZIP_HEADER.length + Math.min(packedSize, this.length) + GZIP_TRAILER_BYTES,
+        0,
+      ),
+    );
+    let [window, windowAt, end] = [Buffer.alloc(0) as Buffer, 0, 0];
+    for (const { offset, packedSize, crc, size } of entries) {
+      const wanted = Math.min(MAX_HEADER_BYTES + packedSize, this.length - offset);
+      if (offset < windowAt || offset + wanted > windowAt + window.length) {
+        [window, windowAt] = [this.slice(offset, Math.min(wanted + 2 ** 19, this.length - offset)), offset];
+      }
+      const header = offset - windowAt;
+      if (window.readUInt32LE(header) !== LOCAL) throw new Error('an entry is not where it should be');
+      const data = header + LOCAL_BYTES + window.readUInt16LE(header + 26) + window.readUInt16LE(header + 28);
+      gzip.set(GZIP_HEADER, end);
+      end += GZIP_HEADER.length;
+      end += window.copy(gzip, end, data, data + packedSize);
+      end = gzip.writeUInt32LE(size, gzip.writeUInt32LE(crc, end));
+    }
+    return gzip.subarray(0, end);
   }
 
   private slice(offset: number, length: number): Buffer {

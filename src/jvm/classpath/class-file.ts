@@ -1,32 +1,21 @@
 /** Reads what linking needs from a class file (JVM Specification, chapter 4): what it declares, and what its code uses. */
+import { Declaration, hashBytes } from './declaration.ts';
 
-export const Access = {
-  public: 0x1,
-  private: 0x2,
-  protected: 0x4,
-  static: 0x8,
-  final: 0x10,
-  interface: 0x200,
-  abstract: 0x400,
-} as const;
-
-/** A use of a class, or of one of its members. Class names are internal: `java/util/Map$Entry`. */
+/** A use of a class, or of one of its members. */
 export interface Use {
   readonly kind: 'class' | 'field' | 'method' | 'interfaceMethod';
   readonly owner: string;
-  /** Name and descriptor, as `size:()I`; empty for a class. */
-  readonly member: string;
+  /** The member's key, and the place of its name for `memberAt`; 0 for a class. */
+  readonly key: number;
+  readonly at: number;
   /** Unknown for a method handle. */
-  readonly isStatic?: boolean;
+  readonly isStatic: boolean | undefined;
 }
 
-const [UTF8, LONG, DOUBLE, CLASS, FIELD, METHOD, INTERFACE_METHOD, METHOD_HANDLE] = [1, 5, 6, 7, 9, 10, 11, 15];
+const [UTF8, LONG, DOUBLE, CLASS, FIELD, METHOD_HANDLE] = [1, 5, 6, 7, 9, 15];
 /** The bytes after each tag of the constant pool; 0 where there is no such tag. */
 const CONSTANT_BYTES = [0, 2, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2];
-const KINDS = { [FIELD]: 'field', [METHOD]: 'method', [INTERFACE_METHOD]: 'interfaceMethod' } as Record<
-  number,
-  Use['kind']
->;
+const KINDS = ['field', 'method', 'interfaceMethod'] as const;
 
 const [LDC, LDC_W, IINC, TABLE_SWITCH, LOOKUP_SWITCH, GET_STATIC, PUT_STATIC, INVOKE_STATIC, INVOKE_INTERFACE, WIDE] = [
   0x12, 0x13, 0x84, 0xaa, 0xab, 0xb2, 0xb3, 0xb8, 0xb9, 0xc4,
@@ -44,6 +33,9 @@ for (const [bytes, ...ranges] of [
   for (let i = 0; i < ranges.length; i += 2) INSTRUCTION_BYTES.fill(bytes, ranges[i], ranges[i + 1] + 1);
 }
 
+/** No other standard attribute's name starts with these letters. */
+const CODE = Buffer.from('Code').readUInt32BE();
+
 const [UNUSED, AS_INSTANCE, AS_STATIC, AS_EITHER] = [0, 1, 2, 3];
 
 /** The Java release that a class file needs. */
@@ -51,62 +43,67 @@ export const releaseOf = (bytes: Buffer): number => bytes.readUInt16BE(6) - 44;
 
 /** Throws on a malformed file. */
 export class ClassFile {
-  readonly name: string;
-  readonly access: number;
-  readonly superName: string | undefined;
-  readonly interfaces: string[] = [];
-  /** The superclass, and then the interfaces. */
-  readonly parents: string[];
-  /** Access flags by `name:descriptor`. */
-  readonly members = new Map<string, number>();
+  readonly declaration: Declaration;
   /** The services that its code names in calls of ServiceLoader.load. Filled by `uses`. */
   readonly services: string[] = [];
-  private readonly offsets: number[] = [0];
-  private readonly texts: string[] = [];
-  /** Where each Code attribute's content starts. */
+  private readonly offsets: number[];
+  private readonly texts: string[];
+  /** Where each member's name is, and where each Code attribute's content starts. */
+  private readonly members: number[] = [];
   private readonly code: number[] = [];
 
   constructor(readonly bytes: Buffer) {
     if (bytes.length < 10 || bytes.readUInt32BE() !== 0xcafebabe) throw new Error('it is not a class file');
-    let at = this.readPool();
-    this.access = this.u2(at);
-    this.name = this.className(this.u2(at + 2));
-    this.superName = this.u2(at + 4) ? this.className(this.u2(at + 4)) : undefined;
-    const count = this.u2(at + 6);
-    for (at += 8; this.interfaces.length < count; at += 2) this.interfaces.push(this.className(this.u2(at)));
-    this.parents = this.superName ? [this.superName, ...this.interfaces] : this.interfaces;
-    if (this.readMembers(this.readMembers(at)) > bytes.length) throw new Error('it is cut short');
+    this.offsets = new Array(this.u2(8)).fill(0);
+    this.texts = new Array(this.offsets.length);
+    const start = this.readPool();
+    const parents = this.u2(start + 4) ? [this.className(this.u2(start + 4))] : [];
+    const membersAt = start + 8 + 2 * this.u2(start + 6);
+    for (let at = start + 8; at < membersAt; at += 2) parents.push(this.className(this.u2(at)));
+    if (this.readMembers(this.readMembers(membersAt)) > bytes.length) throw new Error('it is cut short');
+    const keys = this.members.map((at) => this.keyAt(at));
+    const flags = this.members.map((at) => this.u2(at - 2));
+    this.declaration = new Declaration(this.className(this.u2(start + 2)), this.u2(start), parents, keys, flags);
   }
 
-  is(flag: number): boolean {
-    return (this.access & flag) !== 0;
+  /** As `size:()I`, in the order of the declaration's keys. */
+  memberNames(): string[] {
+    return this.members.map((at) => this.memberAt(at));
+  }
+
+  /** A name and a descriptor, which stand side by side both in a declaration and in the pool. */
+  memberAt(at: number): string {
+    return `${this.text(this.u2(at))}:${this.text(this.u2(at + 2))}`;
+  }
+
+  isConstructorAt(at: number): boolean {
+    return this.bytes[this.offsets[this.u2(at)] + 2] === '<'.charCodeAt(0);
   }
 
   /** Only what instructions use: the pool also names classes that are never loaded, such as enclosing ones. */
   uses(): Use[] {
     const { bytes, offsets } = this;
-    const how = new Uint8Array(offsets.length);
+    const how: number[] = new Array(offsets.length).fill(UNUSED);
     for (const start of this.code) this.walk(start + 8, bytes.readUInt32BE(start + 4), how);
     for (const at of offsets) if (at && bytes[at - 1] === METHOD_HANDLE) how[this.u2(at + 1)] ||= AS_EITHER;
     const uses: Use[] = [];
-    for (let index = 1; index < how.length; index++) {
+    for (let index = 1; index < offsets.length; index++) {
       if (how[index] === UNUSED) continue;
-      const at = offsets[index];
-      if (bytes[at - 1] === CLASS) {
-        const name = this.className(index);
+      const tag = bytes[offsets[index] - 1];
+      const name = this.className(tag === CLASS ? index : this.u2(offsets[index]));
+      if (tag === CLASS) {
         const owner = name[0] === '[' ? /L(.*);/.exec(name)?.[1] : name;
-        if (owner) uses.push({ kind: 'class', owner, member: '', isStatic: undefined });
-        continue;
+        if (owner) uses.push({ kind: 'class', owner, key: 0, at: 0, isStatic: undefined });
+      } else if (name[0] !== '[') {
+        const at = offsets[this.u2(offsets[index] + 2)];
+        const isStatic = how[index] === AS_EITHER ? undefined : how[index] === AS_STATIC;
+        uses.push({ kind: KINDS[tag - FIELD], owner: name, key: this.keyAt(at), at, isStatic });
       }
-      const owner = this.className(this.u2(at));
-      const isStatic = how[index] === AS_EITHER ? undefined : how[index] === AS_STATIC;
-      if (owner[0] !== '[')
-        uses.push({ kind: KINDS[bytes[at - 1]], owner, member: this.memberAt(offsets[this.u2(at + 2)]), isStatic });
     }
     return uses;
   }
 
-  private walk(start: number, length: number, how: Uint8Array): void {
+  private walk(start: number, length: number, how: number[]): void {
     const { bytes, offsets } = this;
     const end = Math.min(start + length, bytes.length);
     let literal = 0;
@@ -123,7 +120,7 @@ export class ClassFile {
         if (bytes[offsets[index] - 1] !== CLASS) continue;
         how[index] = AS_EITHER;
         // In load(Service.class, Own.class.getClassLoader()) the service is not the last class named.
-        if (index !== literal && this.className(index) !== this.name) literal = index;
+        if (index !== literal && this.className(index) !== this.declaration.name) literal = index;
       } else if (opcode > INVOKE_INTERFACE && NAMES_A_CLASS.has(opcode)) how[this.u2(at + 1)] = AS_EITHER;
     }
   }
@@ -142,11 +139,11 @@ export class ClassFile {
   private readPool(): number {
     const { bytes, offsets } = this;
     let at = 10;
-    for (const count = this.u2(8); offsets.length < count; ) {
+    for (let index = 1; index < offsets.length; index++) {
       const tag = bytes[at++];
       if (!CONSTANT_BYTES[tag]) throw new Error('its constant pool is malformed');
-      offsets.push(at);
-      if (tag === LONG || tag === DOUBLE) offsets.push(0);
+      offsets[index] = at;
+      if (tag === LONG || tag === DOUBLE) index++;
       at += CONSTANT_BYTES[tag] + (tag === UTF8 ? this.u2(at) : 0);
     }
     return at;
@@ -155,10 +152,10 @@ export class ClassFile {
   private readMembers(start: number): number {
     let at = start + 2;
     for (let left = this.u2(start); left > 0; left--) {
-      this.members.set(this.memberAt(at + 2), this.u2(at));
+      this.members.push(at + 2);
       let attributes = this.u2(at + 6);
       for (at += 8; attributes > 0; attributes--, at += 6 + this.bytes.readUInt32BE(at + 2)) {
-        if (this.text(this.u2(at)) === 'Code') this.code.push(at + 6);
+        if (this.bytes.readUInt32BE(this.offsets[this.u2(at)] + 2) === CODE) this.code.push(at + 6);
       }
     }
     return at;
@@ -179,8 +176,10 @@ export class ClassFile {
     return this.text(this.u2(this.offsets[index]));
   }
 
-  /** A name and a descriptor, which stand side by side both in a declaration and in the pool. */
-  private memberAt(at: number): string {
-    return `${this.text(this.u2(at))}:${this.text(this.u2(at + 2))}`;
+  private keyAt(at: number): number {
+    const name = this.offsets[this.u2(at)] + 2;
+    const descriptor = this.offsets[this.u2(at + 2)] + 2;
+    const seed = hashBytes(this.bytes, name, name + this.u2(name - 2));
+    return hashBytes(this.bytes, descriptor, descriptor + this.u2(descriptor - 2), seed);
   }
 }

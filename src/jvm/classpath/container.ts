@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { type JarEntry, JarFile } from '../../deps/jar-file.ts';
+import { inBatches, type JarEntry, JarFile } from '../../deps/jar-file.ts';
 import { messageOf } from '../../errors/error.ts';
 import type { Entry } from './entries.ts';
 
@@ -54,6 +54,17 @@ export class Container {
 
   readClass(name: string): Buffer {
     return this.read(this.classes.get(name) ?? `${name}.class`);
+  }
+
+  /** These classes' names, in runs that suit `readClasses`. */
+  batchesOf(names: readonly string[]): string[][] {
+    const TYPICAL_BYTES = 4096;
+    return inBatches(names, (name) => (this.classes.get(name) as Partial<JarEntry>).size ?? TYPICAL_BYTES);
+  }
+
+  /** Faster than one at a time; `undefined` for a folder, or if any of them is damaged. */
+  async readClasses(names: readonly string[]): Promise<Buffer[] | undefined> {
+    return this.jar?.readAll(names.map((name) => this.classes.get(name) as JarEntry)).catch(() => undefined);
   }
 
   checksum(name: string): number {

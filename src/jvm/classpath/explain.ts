@@ -3,9 +3,10 @@
  * the caller's own class file is checked, and the message serves only to choose among what is broken in it.
  */
 import type { Explanation, LinkFailure } from '../protocol.ts';
-import { type ClassFile, releaseOf } from './class-file.ts';
+import { type Break, breaksOf, culpritOf, type Flaw, flawOf, subjectOf } from './breaks.ts';
+import { releaseOf } from './class-file.ts';
 import type { Container } from './container.ts';
-import { type Break, type Flaw, flawOf, type Linker, subjectOf } from './linker.ts';
+import type { Linker } from './linker.ts';
 import { describeMember, dotted, internal, memberName, someOf } from './names.ts';
 import { findRescuer, labelOf, promoteCommand, removeCommand } from './remedies.ts';
 import { membersNamed, nearMisses } from './which.ts';
@@ -50,10 +51,10 @@ function likeness({ owner, member }: Break, message: string): number {
   return 1 + Number(namesOwner) + 2 * Number(isExact);
 }
 
-async function explainBreak(broken: Break, user: ClassFile, linker: Linker): Promise<Explanation> {
+async function explainBreak(broken: Break, user: string, linker: Linker): Promise<Explanation> {
   const rescue = await findRescuer(broken, user, linker);
-  const holder = linker.culpritOf(broken, linker.holderOf(user.name));
-  const [userJar, ownerJar] = [jarOf(user.name, linker), holder ? labelOf(holder) : jarOf(broken.owner, linker)];
+  const holder = culpritOf(broken, linker.holderOf(user), linker);
+  const [userJar, ownerJar] = [jarOf(user, linker), holder ? labelOf(holder) : jarOf(broken.owner, linker)];
   const isUnimplemented = broken.flaw === 'unimplemented';
   const instead =
     broken.flaw === 'noMember'
@@ -61,7 +62,7 @@ async function explainBreak(broken: Break, user: ClassFile, linker: Linker): Pro
       : [];
   const state = isUnimplemented ? 'is abstract' : flawOf(broken);
   const lines = [
-    row('caller', `${dotted(user.name)} in ${userJar}${isUnimplemented ? ', which does not implement it' : ''}`),
+    row('caller', `${dotted(user)} in ${userJar}${isUnimplemented ? ', which does not implement it' : ''}`),
     row('winner', `${ownerJar}, where ${subjectOf(broken)} ${state}`),
     ...(instead.length ? [`        it has ${someOf(instead.map((member) => describeMember(member)))}`] : []),
   ];
@@ -164,9 +165,9 @@ export async function explain(failure: LinkFailure, linker: Linker): Promise<Exp
   const users = [...new Set([...callers.slice(0, 1), ...mentioned(message, linker), ...callers.slice(1, 4)])];
   const suspects = await linker.settle(() =>
     users.flatMap((name) => {
-      const user = linker.lookUp(name);
-      const breaks = user ? linker.breaksOf(user).filter(({ flaw }) => flaws.includes(flaw)) : [];
-      return breaks.map((broken) => ({ broken, user: user as ClassFile, score: likeness(broken, message) }));
+      const file = linker.read(name);
+      const breaks = file ? breaksOf(file, linker).filter(({ flaw }) => flaws.includes(flaw)) : [];
+      return breaks.map((broken) => ({ broken, user: name, score: likeness(broken, message) }));
     }),
   );
   const [best] = suspects.filter(({ score }) => score > 0).sort((a, b) => b.score - a.score);

@@ -1,4 +1,5 @@
 /** Classes and members as a Java programmer writes them. */
+import { grouped } from '../../display/numbers.ts';
 
 const PRIMITIVES: Record<string, string> = {
   B: 'byte',
@@ -39,5 +40,7 @@ export function describeMember(member: string, owner?: string): string {
 
 /** `a, b, c and 4 more` */
 export function someOf(items: readonly string[], most = 3): string {
-  return items.length > most ? `${items.slice(0, most).join(', ')} and ${items.length - most} more` : items.join(', ');
+  return items.length > most
+    ? `${items.slice(0, most).join(', ')} and ${grouped(items.length - most)} more`
+    : items.join(', ');
 }

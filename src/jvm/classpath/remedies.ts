@@ -1,7 +1,8 @@
 /** The commands that change which jar wins, and the search for a jar that would do better. */
-import type { ClassFile } from './class-file.ts';
+
+import { type Break, breaksOf } from './breaks.ts';
 import type { Container } from './container.ts';
-import type { Break, Linker } from './linker.ts';
+import type { Linker } from './linker.ts';
 
 const quoted = (word: string): string => (/\s/.test(word) ? (word.includes("'") ? `"${word}"` : `'${word}'`) : word);
 
@@ -23,22 +24,23 @@ export function promoteCommand(hidden: Container, winner: Container): string {
 /** A hidden jar with which `user` would link where it now breaks. It may hide a supertype of the class, or `user` itself. */
 export async function findRescuer(
   broken: Break,
-  user: ClassFile,
+  user: string,
   linker: Linker,
 ): Promise<{ hidden: Container; winner: Container } | undefined> {
   const owner = linker.lookUp(broken.owner);
   const suspects = (owner && linker.lineage(owner)?.map(({ name }) => name)) || [broken.owner];
   const tried = new Set<Container>();
-  for (const name of [...suspects, user.name]) {
+  for (const name of [...suspects, user]) {
     const [winner, ...others] = linker.index.holders.get(name) ?? [];
     for (const hidden of others.filter((other) => !tried.has(other))) {
       tried.add(hidden);
       const trial = linker.preferring(hidden);
-      const stillBreaks = await trial.settle(() =>
-        trial
-          .breaksOf(trial.lookUp(user.name) ?? user)
-          .some(({ owner, member }) => owner === broken.owner && (member === broken.member || !member)),
-      );
+      const stillBreaks = await trial.settle(() => {
+        const file = trial.read(user);
+        const isSame = ({ owner, member }: Break): boolean =>
+          owner === broken.owner && (member === broken.member || !member);
+        return !file || breaksOf(file, trial).some(isSame);
+      });
       if (!stillBreaks) return { hidden, winner };
     }
   }

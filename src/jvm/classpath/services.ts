@@ -2,13 +2,15 @@
  * Providers that ServiceLoader will not find, as when jars are merged and one META-INF/services file overwrites another.
  * A type counts as a service if some jar registers providers of it, some code loads it, or it is one of the well known.
  */
-import { Access, type ClassFile } from './class-file.ts';
-import type { Draft } from './conflicts.ts';
+import type { ClassFile } from './class-file.ts';
 import type { Container } from './container.ts';
+import { Access, memberKey } from './declaration.ts';
+import { type Draft, isPublished, pushTo } from './draft.ts';
 import type { Linker } from './linker.ts';
 import { dotted, internal, someOf } from './names.ts';
 
 const FOLDER = 'META-INF/services/';
+const CONSTRUCTOR = memberKey('<init>', '()V');
 const WELL_KNOWN = [
   'java/sql/Driver',
   'java/nio/charset/spi/CharsetProvider',
@@ -32,23 +34,29 @@ function registrationsOf(container: Container): { service: string; providers: st
     }));
 }
 
+/** A library leaves providers unregistered on purpose. A merged jar has a licence too, but the POMs of all its parts. */
+function looksPublished({ resources, manifest }: Container): boolean {
+  const isMerged = resources.filter((name) => name.endsWith('/pom.xml')).length > 1;
+  return (
+    !isMerged && (/^Bundle-SymbolicName:/m.test(manifest) || resources.some((name) => /^META-INF\/LICENSE/.test(name)))
+  );
+}
+
 export class Services {
   private readonly known = new Set(WELL_KNOWN);
-  private readonly parents = new Map<string, readonly string[]>();
   private readonly candidates = new Map<Container, string[]>();
 
   constructor(private readonly linker: Linker) {}
 
   /** For a class whose uses have been read. */
-  note(type: ClassFile, container: Container): void {
-    for (const service of type.services) this.known.add(service);
-    this.parents.set(type.name, type.parents);
+  note({ services, declaration: type }: ClassFile, container: Container): void {
+    for (const service of services) this.known.add(service);
     const canBeMade =
-      type.is(Access.public) && !type.is(Access.abstract) && (type.members.get('<init>:()V') ?? 0) & Access.public;
-    if (canBeMade && !this.candidates.get(container)?.push(type.name)) this.candidates.set(container, [type.name]);
+      type.is(Access.public) && !type.is(Access.abstract) && (type.accessOf(CONSTRUCTOR) ?? 0) & Access.public;
+    if (canBeMade) pushTo(this.candidates, container, type.name);
   }
 
-  drafts(isPublished: (container: Container) => boolean): Draft[] {
+  drafts(): Draft[] {
     const { index } = this.linker;
     const drafts: Draft[] = [];
     const registered = new Set<string>();
@@ -73,8 +81,7 @@ export class Services {
         const isCovered = services.some((service) =>
           [name, ...ancestors].some((each) => registered.has(`${service} ${each}`)),
         );
-        if (services.length && !isCovered)
-          unregistered.set(services[0], [...(unregistered.get(services[0]) ?? []), dotted(name)]);
+        if (services.length && !isCovered) pushTo(unregistered, services[0], dotted(name));
       }
       for (const [service, providers] of unregistered) {
         drafts.push({
@@ -82,7 +89,7 @@ export class Services {
           text: `has ${providers.length === 1 ? 'a provider' : 'providers'} of ${dotted(service)} unregistered, which ServiceLoader will not find`,
           examples: [someOf(providers)],
           fix: `list ${providers.length === 1 ? 'it' : 'them'} in ${FOLDER}${dotted(service)}`,
-          isMinor: isPublished(container),
+          isMinor: isPublished(container) || looksPublished(container),
         });
       }
     }
@@ -90,8 +97,7 @@ export class Services {
   }
 
   private ancestorsOf(name: string): Set<string> {
-    const parentsOf = (each: string): readonly string[] =>
-      this.parents.get(each) ?? this.linker.lookUp(each)?.parents ?? [];
+    const parentsOf = (each: string): readonly string[] => this.linker.lookUp(each)?.parents ?? [];
     const found = new Set(parentsOf(name));
     for (const ancestor of found) for (const parent of parentsOf(ancestor)) found.add(parent);
     return found;

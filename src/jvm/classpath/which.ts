@@ -55,9 +55,9 @@ export function membersNamed(member: string, name: string, linker: Linker, holde
   const found = new Set<string>();
   const lineage = new Set([name]);
   for (const each of lineage) {
-    const type = holder?.classes.has(each) ? new ClassFile(holder.readClass(each)) : linker.lookUp(each);
-    for (const key of type?.members.keys() ?? []) if (memberName(key) === member) found.add(key);
-    if (member !== '<init>') for (const parent of type?.parents ?? []) lineage.add(parent);
+    const file = holder?.classes.has(each) ? new ClassFile(holder.readClass(each)) : linker.read(each);
+    for (const key of file?.memberNames() ?? []) if (memberName(key) === member) found.add(key);
+    if (member !== '<init>') for (const parent of file?.declaration.parents ?? []) lineage.add(parent);
   }
   return [...found];
 }
