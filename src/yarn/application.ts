@@ -11,9 +11,9 @@ import { dial } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { hadoopOf } from './cluster.ts';
-import { isLaunching, queueIsFull, whyEnded, whyNotActivated } from './diagnosis/application.ts';
-import { whyNoRoom } from './diagnosis/capacity.ts';
-import { asError, asWarning, type Explanation } from './diagnosis/explanation.ts';
+import { whyEnded } from './diagnosis/application.ts';
+import { asError } from './diagnosis/explanation.ts';
+import { QueueWait } from './queue-wait.ts';
 import { masterSize } from './sizes.ts';
 import { type Prepared, queueError, submit } from './submission.ts';
 
@@ -25,20 +25,14 @@ export interface MasterConnection {
 type Listener = Pick<BackendListener, 'progress' | 'warning'>;
 
 const POLL = { shortestMs: 25, longestMs: 1000, backOff: 1 / 40 };
-/** Several node heartbeats: by now a cluster with room would have placed the AM. */
-const STUCK_AFTER_MS = 4000;
-const EXPLAIN_EVERY_MS = 15_000;
 const DIAL_TIMEOUT_MS = 8000;
 const DIAL_TRIES = 3;
 
 export class Application {
   readonly id: string;
-  /** Whether YARN is keeping it waiting, as opposed to starting it. */
-  isQueued = false;
+  readonly wait: QueueWait;
   private attempt = 0;
   private wasSeen = false;
-  private explainedAt = -Infinity;
-  private readonly remedies = new Set<string | undefined>();
 
   constructor(
     private readonly rm: ResourceManager,
@@ -47,6 +41,7 @@ export class Application {
     private readonly listener: Listener,
   ) {
     this.id = formatApplicationId(prepared.id);
+    this.wait = new QueueWait(this.id, masterSize(environment.settings, hadoopOf(environment).conf), rm, listener);
   }
 
   submit(): Promise<void> {
@@ -60,17 +55,18 @@ export class Application {
   /** Waits for an attempt later than the last one dialled, and dials it. Throws, with the reason, if none will come. */
   async nextMaster(secret: Uint8Array, signal: AbortSignal): Promise<MasterConnection> {
     const since = performance.now();
+    this.wait.reset();
     for (let failedDials = 0; ; ) {
       const report = await this.liveReport();
       const waitedMs = performance.now() - since;
       const { attemptId } = report.currentApplicationAttemptId;
-      if (report.yarnApplicationState !== 'RUNNING') await this.describeWait(report, waitedMs);
+      if (report.yarnApplicationState !== 'RUNNING') await this.wait.observe(report);
       else if (attemptId > this.attempt && report.rpcPort > 0) {
         const address = { host: report.host, port: report.rpcPort };
         try {
           const rpc = await dial(address, secret, DIAL_TIMEOUT_MS);
           this.attempt = attemptId;
-          this.isQueued = false;
+          this.wait.reset();
           return { rpc, address };
         } catch (error) {
           if (++failedDials === DIAL_TRIES) throw unreachable(error);
@@ -101,31 +97,6 @@ export class Application {
       (await queueError(this.rm, this.environment, report.diagnostics));
     const lead = `${this.id} ${this.attempt === 0 ? 'did not start' : 'has ended'}`;
     throw refusal || asError('APPLICATION_ENDED', lead, whyEnded(this.id, report));
-  }
-
-  private async describeWait(report: ApplicationReport, waitedMs: number): Promise<void> {
-    const { queue, yarnApplicationState: state } = report;
-    const barred = whyNotActivated(report);
-    this.isQueued = !isLaunching(report) && (barred !== undefined || waitedMs > STUCK_AFTER_MS);
-    if (!this.isQueued) {
-      if (state === 'ACCEPTED')
-        this.listener.progress({ queue, detail: isLaunching(report) ? 'ACCEPTED, starting the AM' : state });
-      return;
-    }
-    if (performance.now() - this.explainedAt < EXPLAIN_EVERY_MS) return;
-    this.explainedAt = performance.now();
-    const why = barred ?? (await this.whyNoContainer(report));
-    if (!why) return;
-    this.listener.progress({ queue, detail: `${state}, waiting: ${why.reason}` });
-    // Figures in a reason change as others come and go; the user hears of each kind once.
-    if (!this.remedies.has(why.remedy)) this.listener.warning(asWarning(`${this.id} is waiting to start`, why));
-    this.remedies.add(why.remedy);
-  }
-
-  private async whyNoContainer(report: ApplicationReport): Promise<Explanation | undefined> {
-    const size = masterSize(this.environment.settings, hadoopOf(this.environment).conf);
-    const nodes = await this.rm.nodes().catch(() => undefined);
-    return nodes && whyNoRoom(size, nodes, queueIsFull(report));
   }
 }
 

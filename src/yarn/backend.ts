@@ -108,7 +108,7 @@ class YarnRun {
     if (!this.live) return;
     const { application, area, opened } = this.live;
     const deadline = performance.now() + ARRIVAL_MS;
-    while (!this.roster.master && !application.isQueued && !this.hasFailed && performance.now() < deadline) {
+    while (!this.roster.master && !application.wait.isQueued && !this.hasFailed && performance.now() < deadline) {
       await sleep(ARRIVAL_POLL_MS);
     }
     this.following.abort();

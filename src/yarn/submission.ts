@@ -1,5 +1,5 @@
 /** From settings to a submitted application. The questions to YARN and to HDFS are asked at the same time. */
-import { type Settings, setting } from '../config/settings.ts';
+import { setting } from '../config/settings.ts';
 import { RemoteError } from '../hadoop/ipc/remote-error.ts';
 import type { ApplicationId, SubmissionContext } from '../hadoop/proto/yarn-records.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
@@ -56,12 +56,8 @@ export async function submit(rm: ResourceManager, environment: Environment, cont
   }
 }
 
-function submissionContext(
-  id: ApplicationId,
-  settings: Settings,
-  briefing: MasterBriefing,
-  secret: Uint8Array,
-): SubmissionContext {
+export function submissionContext(id: ApplicationId, briefing: MasterBriefing, secret: Uint8Array): SubmissionContext {
+  const { settings } = briefing;
   const { memoryMb, cores, label } = masterSize(settings, briefing.hadoop.conf);
   const priority = setting(settings, 'yarn.priority');
   return {
@@ -117,7 +113,7 @@ export async function prepare(
   const runtime = staged.value;
   return {
     id: checked.value,
-    context: submissionContext(checked.value, settings, { settings, hadoop, confFiles, runtime, target }, secret),
+    context: submissionContext(checked.value, { settings, hadoop, confFiles, runtime, target }, secret),
     files: runtime.resources.map(({ value }) => value.resource?.file ?? ''),
   };
 }

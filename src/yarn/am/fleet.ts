@@ -33,7 +33,7 @@ interface Parts {
   fail(error: unknown): void;
 }
 
-function allocatorOptions({ settings, hadoop, target }: MasterBriefing): AllocatorOptions {
+export function allocatorOptions({ settings, hadoop, target }: MasterBriefing): AllocatorOptions {
   const expiryMs = Number(hadoop.conf['yarn.am.liveness-monitor.expiry-interval-ms']) || Infinity;
   return {
     maxFailures: setting(settings, 'yarn.max.executor.failures') ?? Math.max(3, 2 * target),

@@ -4,6 +4,13 @@ import type { ContainerSize } from '../sizes.ts';
 import type { Explanation } from './explanation.ts';
 
 const LARGEST_CONTAINER = 'the largest container that YARN allows has';
+const OTHER_QUEUE = 'Wait, or choose another queue with --queue. To list them: tshell cluster';
+
+/** What is left when no figure explains a wait. A scheduler that is merely slow looks the same. */
+export const PASSED_OVER: Explanation = {
+  reason: 'the nodes have memory free, but others come first or the cores are used up',
+  remedy: OTHER_QUEUE,
+};
 
 const freeMb = ({ capability, used }: NodeReport): number => Math.max(0, capability.memory - used.memory);
 const largest = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
@@ -77,8 +84,6 @@ export function whyNoRoom(size: ContainerSize, nodes: readonly NodeReport[], que
   if (most < size.grantedMb) {
     return { reason: `the cluster is full (no node has ${size.grantedMb} MB free; the most is ${most} MB)`, remedy };
   }
-  const reason = queueIsFull
-    ? "the queue is full (it is at its own limit, or at this user's share of it)"
-    : 'the nodes have memory free, but YARN gives it to nobody or to others first (cores may be used up)';
-  return { reason, remedy: 'Wait, or choose another queue with --queue. To list them: tshell cluster' };
+  if (!queueIsFull) return PASSED_OVER;
+  return { reason: "the queue is full (it is at its own limit, or at this user's share of it)", remedy: OTHER_QUEUE };
 }

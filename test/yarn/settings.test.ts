@@ -1,0 +1,89 @@
+// Settings whose effect a stock cluster does not show: they are followed to the request or the component that they steer.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { resolveSettings } from '../../src/config/settings.ts';
+import { parseContainerId } from '../../src/hadoop/yarn/ids.ts';
+import { allocatorOptions } from '../../src/yarn/am/fleet.ts';
+import { Launcher } from '../../src/yarn/am/launcher.ts';
+import { submissionContext } from '../../src/yarn/submission.ts';
+
+const secret = Buffer.alloc(32);
+const briefingOf = (values, conf = {}) => ({
+  settings: resolveSettings([{ source: 'test', values }]).settings,
+  hadoop: { conf, user: 'ann' },
+  confFiles: {},
+  runtime: { node: './node', resources: [] },
+  target: 5,
+});
+
+test("the submission carries the priority, the attempts' window, and the AM's cores and label", () => {
+  const briefing = briefingOf({
+    'spark.yarn.priority': '3',
+    'spark.yarn.am.attemptFailuresValidityInterval': '1h',
+    'spark.yarn.am.cores': '2',
+    'spark.yarn.am.nodeLabelExpression': 'stable',
+  });
+  expect(submissionContext({ id: 1, clusterTimestamp: 1 }, briefing, secret)).toMatchObject({
+    priority: { priority: 3 },
+    attemptFailuresValidityInterval: 3_600_000,
+    amContainerResourceRequest: [{ capability: { virtualCores: 2 }, nodeLabelExpression: 'stable' }],
+  });
+});
+
+test("the allocator takes Spark's keys and defaults, and never sleeps past the AM's expiry", () => {
+  expect(allocatorOptions(briefingOf({}))).toMatchObject({
+    maxFailures: 10,
+    failureWindowMs: Infinity,
+    idlePollMs: 3000,
+  });
+  const values = {
+    'spark.executor.failuresValidityInterval': '2min',
+    'spark.yarn.scheduler.initial-allocation.interval': '200ms',
+    'spark.yarn.scheduler.heartbeat.interval-ms': '9000',
+  };
+  expect(allocatorOptions(briefingOf(values))).toMatchObject({
+    failureWindowMs: 120_000,
+    eagerPollMs: 200,
+    idlePollMs: 9000,
+  });
+  expect(
+    allocatorOptions(briefingOf(values, { 'yarn.am.liveness-monitor.expiry-interval-ms': '8000' })).idlePollMs,
+  ).toBe(4000);
+});
+
+test('no more containers start at a time than yarn.containerLauncherMaxThreads', async () => {
+  const logs = mkdtempSync(join(tmpdir(), 'tshell-launcher-'));
+  vi.stubEnv('LOG_DIRS', logs);
+  vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => {
+    vi.restoreAllMocks().unstubAllEnvs();
+    rmSync(logs, { recursive: true });
+  });
+  const launcher = new Launcher(briefingOf({ 'yarn.containerLauncherMaxThreads': '2' }), secret, {
+    host: 'am',
+    port: 1,
+  });
+  let underWay = 0;
+  const seen = [];
+  launcher.nodeManagers.start = async () => {
+    seen.push(++underWay);
+    await setImmediate();
+    underWay--;
+  };
+  const start = (id) =>
+    launcher.start({ id, containerId: launcher.remember({ id: parseContainerId(`container_1_1_1_${id}`) }) });
+  await Promise.all(['1', '2', '3', '4', '5'].map(start));
+  expect([seen.length, Math.max(...seen)]).toEqual([5, 2]);
+});
+
+test.each([
+  ['yarn.am.port', '9-1'],
+  ['yarn.am.port', '70000'],
+  ['yarn.am.waitTime', '0'],
+  ['executor.extraNodeOptions', '--title="open'],
+])('%s=%s is refused', (key, value) => {
+  expect(() => briefingOf({ [key]: value })).toThrow(expect.objectContaining({ code: 'BAD_SETTING' }));
+});
