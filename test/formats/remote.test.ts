@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { serveHttp } from '../support/http.ts';
+import { formatsHarness } from './harness.ts';
+
+const { read, save } = formatsHarness();
+const rows = Array.from({ length: 15_000 }, (_, id) => ({ id, text: `a "${id}"\n${'中'.repeat(9)}` }));
+
+const servers = {
+  ranges: (bytes) => (request, response) => {
+    const [, from, to] = /(\d+)-(\d*)/.exec(request.headers.range ?? '') ?? [];
+    if (!from) return response.writeHead(200, { 'content-length': bytes.length, 'accept-ranges': 'bytes' }).end(bytes);
+    const part = bytes.subarray(+from, to ? +to + 1 : undefined);
+    response.writeHead(206, { 'content-range': `bytes ${from}-${+from + part.length - 1}/${bytes.length}` }).end(part);
+  },
+  'neither ranges nor a length': (bytes) => (_, response) => response.writeHead(200).end(bytes),
+};
+
+test.each(Object.keys(servers))('files are read from a web server that gives %s', async (kind) => {
+  for (const [method, format] of [
+    ['saveAsCsv', 'csv'],
+    ['saveAsParquet', 'parquet'],
+  ]) {
+    const bytes = readFileSync(join(await save(method, [rows]), `part-00000.${format}`));
+    const found = await read(format, `http://${await serveHttp(servers[kind](bytes))}/data`, 3);
+    expect(JSON.stringify(found.rows) === JSON.stringify(rows)).toBe(true);
+    expect(found.parts).toHaveLength(kind === 'ranges' && format === 'csv' ? 3 : 1);
+  }
+});
