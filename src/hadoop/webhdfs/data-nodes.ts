@@ -2,7 +2,9 @@
  * File contents. The NameNode names a DataNode for each transfer, and goes on naming a dead one for ten minutes, so
  * a transfer that fails asks again with that node excluded. A read carries on from the byte where it broke off.
  */
+import { randomUUID } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
+import { posix } from 'node:path';
 import { codeOf, isTshellError, TshellError } from '../../errors/error.ts';
 import { ask, type Bytes, chunksOf, Exchange } from './http.ts';
 import { backOff, type Call, type NameNodes, reasonOf } from './name-nodes.ts';
@@ -140,8 +142,8 @@ export async function* download(nameNodes: NameNodes, call: Call, start: number,
   }
 }
 
-/** Data can be sent only once, so only a failure to connect is retried. */
-export async function upload(nameNodes: NameNodes, call: Call, data: Bytes): Promise<void> {
+/** Data can be sent only once, so only a failure to connect is retried. Gives the error if the node broke off. */
+async function send(nameNodes: NameNodes, call: Call, data: Bytes): Promise<TshellError | undefined> {
   const limits = { timeoutMs: nameNodes.patience.timeoutMs, signal: call.signal };
   const chooser = new Chooser(nameNodes, call);
   for (;;) {
@@ -157,12 +159,29 @@ export async function upload(nameNodes: NameNodes, call: Call, data: Bytes): Pro
       for await (const chunk of data) if (chunk.length > 0 && !(await exchange.send(chunk))) break;
       const response = await exchange.finish().catch((error: unknown) => {
         call.signal?.throwIfAborted();
-        throw dataNodeError(call, new URL(location), error);
+        return dataNodeError(call, new URL(location), error);
       });
-      if (response.statusCode === 201) return;
+      if (isTshellError(response)) return response;
+      if (response.statusCode === 201) return undefined;
       throw refusalError(await refusalOf(response, limits.timeoutMs), call.doing);
     } finally {
       exchange.abandon();
     }
   }
+}
+
+/**
+ * A DataNode that refuses a large upload (a quota, a permission) hangs up, and its answer is often lost with the
+ * connection. One byte sent to the same folder gets the same answer, whole.
+ */
+export async function upload(nameNodes: NameNodes, call: Call, data: Bytes): Promise<void> {
+  const broken = await send(nameNodes, call, data);
+  if (!broken) return;
+  const probe = { ...call, path: posix.join(call.path, `../.${randomUUID()}._COPYING_`) };
+  try {
+    await send(nameNodes, probe, [new Uint8Array(1)]);
+  } finally {
+    await nameNodes.call({ path: probe.path, doing: call.doing, method: 'DELETE', op: 'DELETE' }).catch(() => {});
+  }
+  throw broken;
 }

@@ -5,7 +5,16 @@ import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { WebHdfs } from '../../../src/hadoop/webhdfs/client.ts';
 import { webHdfsFor } from '../../../src/hadoop/webhdfs/open.ts';
-import { cluster, hdfsScratch, putHdfs, readHdfs, removeHdfs, statHdfs } from '../../support/cluster.ts';
+import {
+  cluster,
+  hdfsScratch,
+  listHdfs,
+  putHdfs,
+  readHdfs,
+  removeHdfs,
+  statHdfs,
+  webHdfs,
+} from '../../support/cluster.ts';
 import { closedPort, serveHttp } from '../../support/http.ts';
 
 const root = hdfsScratch('webhdfs');
@@ -53,6 +62,23 @@ test('acts as its user, and reports a refusal that comes in the middle of a larg
     code: 'PERMISSION_DENIED',
     message: expect.stringMatching(/^Cannot write hdfs:\/\/test\/tmp.*user=nobody[^\n]*$/),
   });
+});
+
+test('names a quota that is used up, even when the DataNode hangs up without a word', async () => {
+  const folder = `${root}/quota`;
+  await clientOf().mkdirs(folder);
+  await webHdfs('PUT', folder, { op: 'SETQUOTA', storagespacequota: '1000' });
+  const rude = await serveHttp((request) => request.socket.destroy());
+  let asked = 0;
+  const url = await relay(
+    ({ response }) => ++asked === 1 && response.writeHead(307, { location: `http://${rude}/` }).end(),
+  );
+  for (const client of [clientOf([url]), clientOf()]) {
+    await expect(client.write(`${folder}/x`, Array(200).fill(content))).rejects.toThrow(
+      /DiskSpace quota .* is exceeded/,
+    );
+  }
+  expect(await listHdfs(folder)).toEqual(['x']);
 });
 
 test('goes past NameNodes that are down or standing by, and stays with the active one', async () => {
