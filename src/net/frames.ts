@@ -25,6 +25,10 @@ export class FrameReader {
     return header;
   }
 
+  get isMidFrame(): boolean {
+    return this.inBody || this.buffered > 0;
+  }
+
   push(chunk: Buffer): Buffer[] {
     this.chunks.push(chunk);
     this.buffered += chunk.length;

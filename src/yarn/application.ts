@@ -64,7 +64,7 @@ export class Application {
       else if (attemptId > this.attempt && report.rpcPort > 0) {
         const address = { host: report.host, port: report.rpcPort };
         try {
-          const rpc = await dial(address, secret, DIAL_TIMEOUT_MS);
+          const rpc = await dial(address, secret, { timeoutMs: DIAL_TIMEOUT_MS, refusalMs: REFUSAL_MS });
           this.attempt = attemptId;
           this.wait.reset();
           return { rpc, address };

@@ -22,6 +22,9 @@ export interface Attachment {
   readonly nextId: number;
 }
 
+/** How long the driver's links ride out a firewall or a VPN that refuses connections. */
+export const REFUSAL_MS = 30_000;
+
 export type Outcome = 'succeeded' | 'failed';
 
 /** Served by the AM. */
@@ -31,6 +34,8 @@ export const masterService = defineService<{
   ping(): void;
   resize(target: number): void;
   kill(containerId: string): void;
+  /** Places no more executors on this container's node. */
+  exclude(containerId: string): void;
   /** Returns once YARN has the outcome and the staging folder is gone. */
   stop(outcome: Outcome): void;
   /** Joins this connection to an executor's, for a driver that cannot reach it. */

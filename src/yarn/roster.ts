@@ -5,10 +5,11 @@ import { fromReport } from '../errors/report.ts';
 import { dial } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { MasterConnection } from './application.ts';
-import { driverSideService, masterService, type RunningExecutor } from './protocol.ts';
+import { driverSideService, masterService, REFUSAL_MS, type RunningExecutor } from './protocol.ts';
 
 /** A firewall that drops packets says nothing. */
 const DIRECT_TIMEOUT_MS = 5000;
+const PATIENT = { refusalMs: REFUSAL_MS };
 const LONGEST_PING_MS = 30_000;
 
 export class Roster {
@@ -71,10 +72,10 @@ export class Roster {
 
   private async connect({ address, containerId }: RunningExecutor): Promise<Rpc> {
     const mode = setting(this.settings, 'yarn.relay');
-    if (mode === 'never') return dial(address, this.secret);
+    if (mode === 'never') return dial(address, this.secret, PATIENT);
     if (mode === 'always' || this.hidden.has(address.host)) return this.relay(containerId);
     try {
-      return await dial(address, this.secret, DIRECT_TIMEOUT_MS);
+      return await dial(address, this.secret, { ...PATIENT, timeoutMs: DIRECT_TIMEOUT_MS });
     } catch (error) {
       const rpc = await this.relay(containerId).catch(() => Promise.reject(error));
       if (this.hidden.size === 0) {
@@ -89,7 +90,7 @@ export class Roster {
 
   private async relay(containerId: string): Promise<Rpc> {
     if (!this.master) throw new Error('No ApplicationMaster is running');
-    const rpc = await dial(this.master.address, this.secret);
+    const rpc = await dial(this.master.address, this.secret, PATIENT);
     try {
       await rpc.call(masterService, 'relay', containerId);
       return rpc;

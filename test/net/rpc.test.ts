@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { TshellError } from '../../src/errors/error.ts';
@@ -66,6 +66,55 @@ describe('a channel', () => {
     expect(await rpc.call(service, 'count')).toEqual([true, false]);
     accepted[0].close();
     await expect(calls[1]).rejects.toMatchObject({ code: 'LINK_CLOSED' });
+  });
+});
+
+describe('a channel whose connection breaks', () => {
+  /** A relay in front of the listener, whose sockets the test can cut. */
+  async function throughRelay(address) {
+    const sockets = new Set();
+    const relay = createServer((near) => {
+      const far = connect(address);
+      for (const socket of [near, far]) sockets.add(socket.on('error', () => {}));
+      near.pipe(far).pipe(near);
+    });
+    await once(relay.listen(0, host), 'listening');
+    const { port } = relay.address();
+    const cut = (how) => {
+      for (const socket of sockets) if (!socket.destroyed) socket[socket.connecting ? 'destroy' : how]();
+    };
+    onTestFinished(() => relay.close() && cut('destroy'));
+    return { address: { host, port }, cut, down: () => relay.close(), up: () => relay.listen(port, host) };
+  }
+
+  it('goes on with nothing lost, repeated or out of order', async () => {
+    const seen = [];
+    const { secret, address, accepted } = await serve({ note: ({ n, bytes }) => seen.push(n) && bytes });
+    const relay = await throughRelay(address);
+    const rpc = await dial(relay.address, secret, { refusalMs: 60_000 });
+    await rpc.call(service, 'note', { n: -1 });
+    const replies = [];
+    for (let n = 0; n < 60; n++) {
+      replies.push(rpc.call(service, 'note', { n, bytes: Buffer.alloc(n * 5000, n) }));
+      await (n % 10 === 9 ? replies[n - 5] : new Promise(setImmediate));
+      if (n % 10 === 9) relay.cut('resetAndDestroy');
+    }
+    relay.down();
+    relay.cut('resetAndDestroy');
+    setTimeout(relay.up, 600);
+    expect((await Promise.all(replies)).map(({ length }) => length / 5000)).toEqual([...replies.keys()]);
+    expect([seen.slice(1), accepted.length]).toEqual([[...replies.keys()], 1]);
+    rpc.close();
+  });
+
+  it('ends on both sides when it is closed in order and nobody comes back', async () => {
+    const { secret, address, accepted } = await serve({ ping: () => {} });
+    const relay = await throughRelay(address);
+    const rpc = await dial(relay.address, secret, { refusalMs: 600_000 });
+    await rpc.call(service, 'ping');
+    relay.down();
+    relay.cut('end');
+    expect(await Promise.all([rpc.closed, accepted[0].closed])).toMatchObject([{ code: 'LINK_CLOSED' }, { code: 'LINK_CLOSED' }]);
   });
 });
 
