@@ -17,19 +17,19 @@ import { serveStorage } from '../storage/serve.ts';
 const data = workerData as DriverThreadData;
 const { environment } = data;
 
-async function createBackend(): Promise<Backend> {
+const isLocal = setting(environment.settings, 'master').kind === 'local';
+const yarn = isLocal ? undefined : await import('../yarn/backend.ts');
+
+function createBackend(): Backend {
   const secret = createSecret();
-  if (setting(environment.settings, 'master').kind === 'local') return new LocalBackend(environment, secret);
-  const { createYarnBackend } = await import('../yarn/backend.ts');
-  return createYarnBackend({ environment, secret });
+  return yarn ? yarn.createYarnBackend({ environment, secret }) : new LocalBackend(environment, secret);
 }
 
-const backend = await createBackend();
 // Opened only now: a link delivers as soon as it exists, and its services must be there.
 const client = new ThreadLink(data.client);
 const events = data.events ? new ThreadLink(data.events) : client;
 if (events !== client) events.forwardTo(() => client);
-const driver = new Driver(environment, client, events, backend);
+const driver = new Driver(environment, client, events, createBackend);
 
 serveStorage(driver);
 serveFormats(driver);

@@ -70,3 +70,28 @@ export function mebibytes(min: number): (value: string) => number {
 export function millis(bare: 'ms' | 's'): (value: string) => number {
   return (value) => Math.round(quantity(value, TIMES, bare, 'a duration such as 200ms, 30s or 5min'));
 }
+
+export function portRange(value: string): { first: number; last: number } {
+  const [, first, last = first] = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(value) ?? [];
+  if (!(Number(first) <= Number(last) && Number(last) <= 65535)) {
+    throw new Error('expected a port, or a range such as 50000-50050');
+  }
+  return { first: Number(first), last: Number(last) };
+}
+
+/** As `millis`, for a timer. */
+export function interval(bare: 'ms' | 's'): (value: string) => number {
+  return (value) => {
+    const ms = millis(bare)(value);
+    // Timers overflow at 2^31 ms.
+    if (ms < 1 || ms > 24 * 86_400_000) throw new Error('expected a duration between 1ms and 24d');
+    return ms;
+  };
+}
+
+export function decimal(min: number, max = Infinity): (value: string) => number {
+  return (value) => {
+    if (/^\s*(\d+\.?\d*|\.\d+)\s*$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
+    throw new Error(`expected a number ${max === Infinity ? `of ${min} or more` : `from ${min} to ${max}`}`);
+  };
+}

@@ -1,6 +1,7 @@
 /** Where executors come from. The driver sees local processes and YARN containers through this one interface. */
 import type { Address } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
+import type { Location } from '../storage/file-system.ts';
 
 /** An executor that is listening and has not met the driver yet. */
 export interface ExecutorOffer {
@@ -22,8 +23,14 @@ export interface ExecutorExit {
 }
 
 export interface BackendListener {
-  /** The step under way, until executors arrive. Fields left out keep their value. */
-  progress(update: { detail?: string; applicationId?: string; queue?: string; uiUrl?: string }): void;
+  /** The step under way, until executors arrive. Fields left out keep their value. `scratch` is a folder that every node can reach and that goes with the application. */
+  progress(update: {
+    detail?: string;
+    applicationId?: string;
+    queue?: string;
+    uiUrl?: string;
+    scratch?: Location;
+  }): void;
   warning(text: string): void;
   executorOffered(offer: ExecutorOffer): void;
   executorExited(exit: ExecutorExit): void;
@@ -38,6 +45,8 @@ export interface Backend {
   requestExecutors(total: number): void;
   /** Ends an executor that is surplus or does not answer. It is replaced if that leaves too few. */
   killExecutor(id: string): void;
+  /** Places no more executors on this one's node, if there is another. */
+  excludeNodeOf?(id: string): void;
   /** Ends the application, at any point after `start`, and resolves when nothing of it is left. */
   stop(outcome: 'succeeded' | 'failed'): Promise<void>;
 }

@@ -10,7 +10,8 @@ import { executorService, type StagePlan, taskService } from '../plan/executor-a
 import type { Code } from '../plan/graph.ts';
 import type { ConnectedExecutor, DriverHost, Environment } from '../plan/hosts.ts';
 import type { Backend } from './backend.ts';
-import { ExecutorPool } from './executor-pool.ts';
+import { Cluster, type ClusterHost } from './cluster.ts';
+import type { ExecutorPool } from './executor-pool.ts';
 import { JobRunner } from './job-runner.ts';
 
 type JobEndListener = Parameters<DriverHost['onJobEnd']>[0];
@@ -19,8 +20,8 @@ type Snapshot = StagePlan['dependencies'];
 const KILL_POLL_MS = 20;
 const KILL_POLLS = 250;
 
-export class Driver implements DriverHost {
-  private readonly pool: ExecutorPool;
+export class Driver implements DriverHost, ClusterHost {
+  private cluster: Cluster;
   private readonly runner: JobRunner;
   private readonly broadcasts = new Map<number, Code>();
   private readonly executorListeners: ((executor: ConnectedExecutor) => void)[] = [];
@@ -35,26 +36,18 @@ export class Driver implements DriverHost {
     readonly environment: Environment,
     readonly client: Rpc,
     private readonly events: Rpc,
-    backend: Backend,
+    private readonly createBackend: () => Backend,
   ) {
     const emit = (event: DriverEvent): void => this.emit(event);
-    this.pool = new ExecutorPool(environment, backend, {
-      emit,
-      connected: (rpc) => this.serveExecutor(rpc),
-      added: (member) => {
-        for (const listener of this.executorListeners) listener(member);
-        this.runner.feed({ type: 'executorAdded', ...member.info });
-      },
-      closing: (id) => this.runner.feed({ type: 'executorClosing', id }),
-      lost: (exit) => this.runner.feed({ type: 'executorLost', exit }),
-      failed: (error) => this.failJobs(error),
-    });
     this.runner = new JobRunner(environment.settings, {
       emit,
-      executors: this.pool.members,
+      executors: () => this.pool.members,
       accumulate: (updates) => client.notify(accumulatorService, 'add', updates),
-      executorIdle: (id) => this.pool.release(id),
+      executorIdle: (id) => this.cluster.idle(id),
+      executorFaulty: (id) => this.pool.exclude(id),
+      dropParked: (rddId) => this.cluster.dropParked(rddId),
     });
+    this.cluster = new Cluster(this, this.runner, createBackend());
     for (const link of [client, events]) link.serve(driverService, this.handlers());
     client.serve(eventService, { emit });
   }
@@ -62,7 +55,11 @@ export class Driver implements DriverHost {
   /** `dependencies` gives the jars, files and modules that a job starting now should see. */
   start(dependencies: () => Promise<Snapshot>): void {
     this.dependencies = dependencies;
-    this.pool.start();
+    this.cluster.start();
+  }
+
+  private get pool(): ExecutorPool {
+    return this.cluster.pool;
   }
 
   get workDir(): string {
@@ -97,6 +94,10 @@ export class Driver implements DriverHost {
     this.cleanUps.push(cleanUp);
   }
 
+  announce(executor: ConnectedExecutor): void {
+    for (const listener of this.executorListeners) listener(executor);
+  }
+
   failJobs(error: unknown): void {
     for (const id of this.runner.runningJobs()) this.runner.cancel(id, error);
   }
@@ -112,17 +113,40 @@ export class Driver implements DriverHost {
     const warn = (error: unknown): void =>
       this.emit({ type: 'notice', level: 'warning', text: `While stopping: ${messageOf(error)}` });
     // Executors go first, so that none writes into a folder that a clean-up has just removed.
-    await this.pool.stop(outcome, reason).catch(warn);
+    await this.cluster.stop(outcome, reason).catch(warn);
     await Promise.all(this.cleanUps.map((cleanUp) => Promise.resolve().then(cleanUp).catch(warn)));
     if (this.scratch) rmSync(this.scratch, { recursive: true, force: true });
+  }
+
+  /** The lineage, the variables and the dependencies are all on this side, so a new application can go on with them. */
+  private reconnect(): void {
+    if (this.stopping) throw this.pool.failure;
+    const { pool } = this;
+    const ended = pool.supersede(new TshellError('RECONNECTED', 'The application was replaced by a new one.'));
+    this.onStop(() => ended);
+    ended.catch(() => {});
+    this.cluster = new Cluster(this, this.runner, this.createBackend());
+    this.cluster.start(pool.wanted);
+  }
+
+  /** An application that never ran would only fail to start again, so that is left to the user. */
+  private revive(): void {
+    if (!this.pool.failure) return;
+    if (!this.cluster.hasRun || this.stopping) throw this.pool.failure;
+    this.emit({
+      type: 'notice',
+      level: 'info',
+      text: 'Starting a new application. Cached partitions will be computed again.',
+    });
+    this.reconnect();
   }
 
   private async runJob(request: JobRequest, signal: AbortSignal): Promise<Uint8Array[][]> {
     const sink = request.output.type === 'save' ? { shared: request.output.shared } : undefined;
     let succeeded = false;
     try {
-      if (this.pool.failure) throw this.pool.failure;
-      if (!this.pool.status().wanted) {
+      this.revive();
+      if (!this.pool.wanted && !this.cluster.isElastic) {
         this.emit({
           type: 'notice',
           level: 'warning',
@@ -145,7 +169,9 @@ export class Driver implements DriverHost {
     timeoutMs: number | undefined,
     signal: AbortSignal,
   ): Promise<ExecutorInfo[]> {
-    const { wanted } = this.pool.status();
+    this.revive();
+    if (this.cluster.isElastic && count > this.pool.wanted) this.cluster.request(count);
+    const { wanted } = this.pool;
     if (count > wanted) {
       throw new TshellError('TOO_FEW_EXECUTORS', `There will never be ${count} executors: ${wanted} are asked for.`, {
         remedy: `Call sc.requestExecutors(${count}) first.`,
@@ -169,38 +195,39 @@ export class Driver implements DriverHost {
   }
 
   private handlers(): Handlers<DriverApi> {
-    const { pool, runner } = this;
+    const { runner } = this;
     return {
       define: (nodes) => runner.feed({ type: 'defined', nodes }),
       broadcast: ({ id, bytes }) => void this.broadcasts.set(id, bytes),
       release: (id) => {
         if (!this.broadcasts.delete(id)) runner.feed({ type: 'released', rddId: id });
-        else for (const { rpc } of pool.members.values()) rpc.notify(executorService, 'dropBroadcast', id);
+        else for (const { rpc } of this.pool.members.values()) rpc.notify(executorService, 'dropBroadcast', id);
       },
       runJob: (request, signal) => this.runJob(request, signal),
       jobs: () => runner.log.list(),
       cancelJobs: ({ ids }) => (ids ?? runner.runningJobs()).filter((id) => runner.cancel(id)),
-      executors: () => pool.active().map(({ info }) => info),
+      executors: () => this.pool.active().map(({ info }) => info),
       executorUsage: async (_, signal) => {
-        const calls = pool.active().map(({ rpc }) => rpc.call(executorService, 'usage', undefined, signal));
+        const calls = this.pool.active().map(({ rpc }) => rpc.call(executorService, 'usage', undefined, signal));
         return (await Promise.allSettled(calls)).flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
       },
       requestExecutors: (total) => {
-        if (pool.failure) throw pool.failure;
-        pool.request(total);
+        this.revive();
+        this.cluster.request(total);
       },
+      reconnect: () => this.reconnect(),
       waitForExecutors: ({ count, timeoutMs }, signal) =>
-        this.waitForExecutors(count ?? pool.status().wanted, timeoutMs, signal),
-      status: () => pool.status(),
+        this.waitForExecutors(count ?? this.pool.status().wanted, timeoutMs, signal),
+      status: () => this.pool.status(),
       application: async (_, signal) => {
-        await pool.until(() => pool.application.applicationId !== undefined, signal);
-        return { id: pool.application.applicationId ?? '', uiUrl: pool.application.uiUrl ?? null };
+        await this.pool.until(() => this.pool.application.applicationId !== undefined, signal);
+        return { id: this.pool.application.applicationId ?? '', uiUrl: this.pool.application.uiUrl ?? null };
       },
       stop: ({ outcome }) => this.stop(outcome),
     };
   }
 
-  private serveExecutor(rpc: Rpc): void {
+  serveExecutor(rpc: Rpc): void {
     rpc.serve(eventService, {
       emit: (event) => {
         if (event.type !== 'output' || !this.runner.isLate(event.output)) this.emit(event);
@@ -210,6 +237,7 @@ export class Driver implements DriverHost {
       rows: ({ taskId, bytes }) => this.runner.addRows(taskId, bytes),
       ended: ({ taskId, outcome }) => this.runner.taskEnded(taskId, outcome),
       locate: (id) => this.pool.members.get(id)?.address ?? null,
+      parkingLot: () => this.cluster.parkingLot(),
       broadcast: (id) => this.broadcasts.get(id) ?? null,
     });
   }

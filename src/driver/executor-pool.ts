@@ -10,6 +10,7 @@ import type { Rpc } from '../net/rpc.ts';
 import type { ClusterStatus, DriverEvent } from '../plan/events.ts';
 import { greetingService } from '../plan/executor-api.ts';
 import type { ConnectedExecutor, Environment } from '../plan/hosts.ts';
+import type { Location } from '../storage/file-system.ts';
 import type { Backend, ExecutorExit, ExecutorOffer } from './backend.ts';
 import { watchHeartbeat } from './heartbeat.ts';
 
@@ -33,27 +34,29 @@ const MAX_CONNECT_FAILURES = 3;
 
 export class ExecutorPool {
   readonly members = new Map<string, Member>();
-  application: { applicationId?: string; queue?: string; uiUrl?: string } = {};
+  application: { applicationId?: string; queue?: string; uiUrl?: string; scratch?: Location } = {};
+  wanted = 0;
   /** Set once no job can run any more. */
   failure: Error | undefined;
   private readonly changes = new EventEmitter().setMaxListeners(0);
   private readonly surplus = new Set<string>();
+  /** Their link has closed, and the backend has yet to say why. */
+  private readonly unreachable = new Set<string>();
   /** Offered, and neither greeted nor gone yet. */
   private readonly connecting = new Set<string>();
-  private wanted: number;
   private detail = 'starting';
   private stopped = false;
+  private isSuperseded = false;
   private connectFailures = 0;
 
   constructor(
     private readonly environment: Environment,
     private readonly backend: Backend,
     private readonly listener: PoolListener,
-  ) {
-    this.wanted = executorCores(environment.settings).length;
-  }
+  ) {}
 
-  start(): void {
+  start(wanted: number): void {
+    this.wanted = wanted;
     this.changed();
     this.backend.start(this.wanted, {
       progress: ({ detail, ...application }) => {
@@ -89,17 +92,37 @@ export class ExecutorPool {
 
   /** The executors that take tasks, in the order of their ids. */
   active(): Member[] {
-    const members = [...this.members.values()].filter(({ info }) => !this.surplus.has(info.id));
+    const members = [...this.members.values()].filter(
+      ({ info }) => !this.surplus.has(info.id) && !this.unreachable.has(info.id),
+    );
     return members.sort((a, b) => Number(a.info.id) - Number(b.info.id));
   }
 
-  request(total: number): void {
+  /** `leaving` names executors that should go first; otherwise the newest do. */
+  request(total: number, leaving: readonly string[] = []): void {
     this.wanted = total;
     this.backend.requestExecutors(total);
+    for (const id of leaving) this.dismiss(id);
     this.trim();
   }
 
-  /** Ends a surplus executor, once the scheduler says that it has no task left. */
+  /** Replaces an executor whose tasks fail, and the others on its host too where that is one of several. */
+  exclude(id: string): void {
+    const faulty = this.members.get(id)?.info;
+    if (!faulty || this.surplus.has(id) || !setting(this.environment.settings, 'excludeOnFailure.enabled')) return;
+    this.warn(`Executor ${id} on ${faulty.host} fails tasks that others can run, so it is being replaced.`);
+    this.backend.excludeNodeOf?.(id);
+    const all = this.active().map(({ info }) => info);
+    const beside = all.filter(({ host }) => host === faulty.host);
+    for (const each of beside.length < all.length ? beside : [faulty]) this.dismiss(each.id);
+    this.changed();
+  }
+
+  isLeaving(id: string): boolean {
+    return this.surplus.has(id);
+  }
+
+  /** Ends a surplus executor that has no task left, and has handed over its blocks. */
   release(id: string): void {
     if (this.surplus.has(id)) this.kill({ id, reason: 'it was no longer wanted', causedByApp: false });
   }
@@ -124,11 +147,20 @@ export class ExecutorPool {
     }
   }
 
+  /** Another application takes its place; what is left of this one ends without a word. */
+  supersede(reason: Error): Promise<void> {
+    this.isSuperseded = true;
+    const outcome = this.failure ? 'failed' : 'succeeded';
+    this.fail(reason);
+    return this.stop(outcome, reason);
+  }
+
   fail(error: Error): void {
     if (this.failure) return;
     this.failure = error;
-    this.changed();
     this.listener.failed(error);
+    for (const id of this.members.keys()) this.remove({ id, reason: error.message, causedByApp: false });
+    this.changed();
   }
 
   private async connect(offer: ExecutorOffer): Promise<void> {
@@ -139,11 +171,11 @@ export class ExecutorPool {
       rpc = await offer.connect();
       this.listener.connected(rpc);
       const { cores, pid } = await rpc.call(greetingService, 'hello', this.environment);
-      if (!this.connecting.delete(id) || this.stopped) return rpc.close();
+      if (!this.connecting.delete(id) || this.failure) return rpc.close();
       this.add({ info: { id, host: address.host, cores, pid, containerId }, rpc, address });
     } catch (error) {
       rpc?.close();
-      if (!this.connecting.delete(id) || this.stopped) return;
+      if (!this.connecting.delete(id) || this.failure) return;
       this.backend.killExecutor(id);
       const message = `Executor ${id} started, but the driver cannot use it: ${messageOf(error)}`;
       if (++this.connectFailures < MAX_CONNECT_FAILURES || this.members.size) return this.warn(message);
@@ -163,6 +195,7 @@ export class ExecutorPool {
     });
     void member.rpc.closed.then((reason) => {
       if (!this.members.has(id) || this.stopped) return;
+      this.unreachable.add(id);
       this.listener.closing(id);
       setTimeout(() => this.kill({ id, reason: reason.message, causedByApp: false }), VERDICT_TIMEOUT_MS).unref();
     });
@@ -171,11 +204,13 @@ export class ExecutorPool {
   }
 
   private trim(): void {
-    for (const { info } of this.active().slice(this.wanted)) {
-      this.surplus.add(info.id);
-      this.listener.closing(info.id);
-    }
+    for (const { info } of this.active().slice(this.wanted)) this.dismiss(info.id);
     this.changed();
+  }
+
+  private dismiss(id: string): void {
+    this.surplus.add(id);
+    this.listener.closing(id);
   }
 
   private kill(exit: ExecutorExit): void {
@@ -189,8 +224,10 @@ export class ExecutorPool {
     this.connecting.delete(exit.id);
     if (!member || this.stopped) return;
     this.members.delete(exit.id);
+    this.unreachable.delete(exit.id);
     member.rpc.close();
-    if (!this.surplus.delete(exit.id)) this.warn(`Executor ${exit.id} was lost: ${exit.reason.replace(/\.$/, '')}.`);
+    if (!this.surplus.delete(exit.id) && !this.failure)
+      this.warn(`Executor ${exit.id} was lost: ${exit.reason.replace(/\.$/, '')}.`);
     this.listener.lost(exit);
     this.changed();
   }
@@ -200,7 +237,7 @@ export class ExecutorPool {
   }
 
   private changed(): void {
-    this.listener.emit({ type: 'status', status: this.status() });
+    if (!this.isSuperseded) this.listener.emit({ type: 'status', status: this.status() });
     this.changes.emit('change');
   }
 }

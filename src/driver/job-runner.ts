@@ -14,10 +14,12 @@ import { step } from './scheduler/scheduler.ts';
 import { State } from './scheduler/state.ts';
 
 export interface RunnerHost {
-  readonly executors: ReadonlyMap<string, { readonly rpc: Rpc }>;
+  executors(): ReadonlyMap<string, { readonly rpc: Rpc }>;
   emit(event: DriverEvent): void;
   accumulate(updates: readonly AccumulatorUpdate[]): void;
   executorIdle(id: string): void;
+  executorFaulty(id: string): void;
+  dropParked(rddId: number): void;
 }
 
 interface Waiting {
@@ -48,6 +50,13 @@ export class JobRunner {
       maxFailures: maxTaskFailures(settings),
       cacheWaitMs: setting(settings, 'locality.wait'),
       hostWaitMs: setting(settings, 'locality.wait.node'),
+      speculation: setting(settings, 'speculation')
+        ? {
+            quantile: setting(settings, 'speculation.quantile'),
+            multiplier: setting(settings, 'speculation.multiplier'),
+            minMs: setting(settings, 'speculation.minTaskRuntime'),
+          }
+        : undefined,
     });
     this.log = new JobLog(this.state, (event) => host.emit(event));
   }
@@ -160,7 +169,8 @@ export class JobRunner {
         this.planHolders.delete(effect.planId);
         break;
       case 'dropBlocks':
-        for (const id of effect.executorId ? [effect.executorId] : this.host.executors.keys()) {
+        if (!effect.executorId && effect.blocks.kind === 'shuffle') this.host.dropParked(effect.blocks.rddId);
+        for (const id of effect.executorId ? [effect.executorId] : this.host.executors().keys()) {
           this.rpc(id)?.notify(executorService, 'dropBlocks', effect.blocks);
         }
         break;
@@ -183,6 +193,9 @@ export class JobRunner {
       case 'executorIdle':
         this.host.executorIdle(effect.id);
         break;
+      case 'executorFaulty':
+        this.host.executorFaulty(effect.id);
+        break;
       case 'wake':
         clearTimeout(this.alarm);
         this.alarm = setTimeout(() => this.feed({ type: 'woken' }), effect.at - Date.now()).unref();
@@ -196,6 +209,6 @@ export class JobRunner {
   }
 
   private rpc(executorId: string): Rpc | undefined {
-    return this.host.executors.get(executorId)?.rpc;
+    return this.host.executors().get(executorId)?.rpc;
   }
 }

@@ -3,6 +3,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, openSync, readSync, rmSync, statSync } from 'node:fs';
 import { distFile } from '../config/layout.ts';
 import { makeScratch, scratchRoots } from '../config/scratch.ts';
+import { setting } from '../config/settings.ts';
 import { executorCores } from '../config/sizing.ts';
 import { TshellError } from '../errors/error.ts';
 import { dial } from '../net/channel.ts';
@@ -112,6 +113,7 @@ export class LocalBackend implements Backend {
     });
     closeSync(logFile);
     const options: LocalExecutorOptions = {
+      ports: setting(settings, 'executor.port'),
       id,
       cores,
       localDirs,

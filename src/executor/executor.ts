@@ -10,10 +10,10 @@ import { setting } from '../config/settings.ts';
 import { serveInstaller } from '../deps/installer.ts';
 import { serveJvm } from '../jvm/serve.ts';
 import { listen } from '../net/channel.ts';
+import { onFreePort } from '../net/ports.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { executorService, greetingService } from '../plan/executor-api.ts';
 import type { Environment, ExecutorHost } from '../plan/hosts.ts';
-import { blockService } from './blocks/api.ts';
 import { BlockManager } from './blocks/block-manager.ts';
 import { TaskPool } from './task-pool.ts';
 
@@ -25,6 +25,7 @@ export interface ExecutorOptions {
   readonly host: string;
   /** Every interface, unless given. */
   readonly bindHost?: string;
+  readonly ports: { readonly first: number; readonly last: number };
   readonly localDirs: readonly string[];
   readonly containerId: string | null;
   /** Where people find this process's stdout. */
@@ -48,6 +49,7 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
     memoryBytes: memory.blocksMb * MB,
     secret,
     driver,
+    environment,
     timeoutMs,
   });
   const threadListeners = [(link: Rpc) => blocks.serveThread(link), (link: Rpc) => link.forwardTo(() => driver)];
@@ -77,6 +79,8 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
     kill: (taskId) => pool.kill(taskId),
     dropBlocks: (filter) => blocks.drop(filter),
     dropBroadcast: (broadcastId) => pool.dropBroadcast(broadcastId),
+    takeShuffle: ({ from, blocks: wanted }) => blocks.take(from, wanted),
+    parkShuffle: (own) => blocks.park(own),
     usage: () => ({
       ...info,
       runningTasks: pool.running,
@@ -107,9 +111,9 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
 export async function startExecutor(options: ExecutorOptions): Promise<{ port: number }> {
   let blocks: BlockManager | undefined;
   process.on('SIGTERM', () => process.exit(143));
-  const { port } = await listen({ secret: options.secret, host: options.bindHost }, (rpc) => {
+  const accept = (rpc: Rpc): void => {
     // The driver comes first: no other executor hears of this one before it has run a task.
-    if (blocks) rpc.serve(blockService, blocks.reads);
+    if (blocks) blocks.servePeer(rpc);
     else
       rpc.serve(greetingService, {
         hello: (environment) => {
@@ -118,6 +122,7 @@ export async function startExecutor(options: ExecutorOptions): Promise<{ port: n
           return { cores: options.cores, pid: process.pid };
         },
       });
-  });
-  return { port };
+  };
+  const { secret, bindHost: host, ports } = options;
+  return onFreePort('executor.port', ports, (port) => listen({ secret, host, port }, accept));
 }

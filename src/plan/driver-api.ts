@@ -57,6 +57,8 @@ export interface DriverApi {
   requestExecutors(total: number): void;
   /** Without a count, waits for as many as were asked for. */
   waitForExecutors(input: { count?: number; timeoutMs?: number }): ExecutorInfo[];
+  /** Ends the application, if it still runs, and starts a new one. Running jobs fail. */
+  reconnect(): void;
   status(): ClusterStatus;
   /** Waits until the application has an id. */
   application(): { id: string; uiUrl: string | null };

@@ -2,6 +2,7 @@
 import type { ErrorReport } from '../errors/report.ts';
 import type { Address } from '../net/channel.ts';
 import { defineService } from '../net/rpc.ts';
+import type { Location } from '../storage/file-system.ts';
 import type { AccumulatorUpdate, ExecutorUsage, Output } from './driver-api.ts';
 import type { Code, Combiner, Partitioner, PlanNode } from './graph.ts';
 import type { Environment } from './hosts.ts';
@@ -9,6 +10,15 @@ import type { Environment } from './hosts.ts';
 /** Where a block is. The task that wrote it is part of its name, so a late copy is never taken for the current one. */
 export interface Stored {
   readonly executorId: string;
+  readonly taskId: number;
+}
+
+/** Stands for the executor of shuffle blocks that lie in a shared folder. */
+export const PARKED = 'parked';
+
+export interface BlockId {
+  readonly rddId: number;
+  readonly partition: number;
   readonly taskId: number;
 }
 
@@ -76,6 +86,7 @@ export type TaskOutcome =
       readonly type: 'inputLost';
       readonly kind: BlockKind;
       readonly rddId: number;
+      readonly executorId: string;
       readonly taskIds: readonly number[];
       readonly error: ErrorReport;
     }
@@ -94,6 +105,10 @@ export const executorService = defineService<{
   kill(taskId: number): void;
   dropBlocks(blocks: BlockFilter): void;
   dropBroadcast(id: number): void;
+  /** Copies shuffle blocks from an executor that is leaving. */
+  takeShuffle(input: { from: string; blocks: readonly BlockId[] }): void;
+  /** Copies its own to the parking lot. */
+  parkShuffle(blocks: readonly BlockId[]): void;
   /** Also the heartbeat. */
   usage(): ExecutorUsage;
 }>('executor');
@@ -105,6 +120,7 @@ export const taskService = defineService<{
   ended(input: { taskId: number; outcome: TaskOutcome }): void;
   /** `null` once that executor has gone. */
   locate(executorId: string): Address | null;
+  parkingLot(): Location;
   /** `null` once it is destroyed. */
   broadcast(id: number): Code | null;
 }>('tasks');

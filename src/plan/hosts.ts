@@ -70,6 +70,7 @@ export interface LocalExecutorOptions {
   readonly cores: number;
   readonly localDirs: readonly string[];
   readonly log: string;
+  readonly ports: { readonly first: number; readonly last: number };
   /** In hex. */
   readonly secret: string;
 }

@@ -34,7 +34,8 @@ export class Context extends Dependencies {
   readonly fs: Fs;
   readonly #inbox: AccumulatorInbox;
   readonly #onStop: (() => void) | undefined;
-  #application: { id: string; uiUrl: string | null } | undefined;
+  /** Kept when the context stops. */
+  #lastApplication: { id: string; uiUrl: string | null } | undefined;
 
   /** @internal */
   constructor(environment: Environment, link: ThreadLink, onStop?: () => void) {
@@ -189,7 +190,7 @@ export class Context extends Dependencies {
     try {
       engine.link.callSync(driverService, 'stop', { outcome });
       const { applicationId } = engine.link.callSync(driverService, 'status', undefined);
-      if (applicationId) this.#identity();
+      if (applicationId) this.#lastApplication = this.#identity();
     } catch (error) {
       if (codeOf(error) !== 'LINK_CLOSED') throw error;
     } finally {
@@ -203,8 +204,7 @@ export class Context extends Dependencies {
   }
 
   #identity(): { id: string; uiUrl: string | null } {
-    this.#application ??= this.engine.link.callSync(driverService, 'application', undefined);
-    return this.#application;
+    return this.#lastApplication ?? this.engine.link.callSync(driverService, 'application', undefined);
   }
 }
 

@@ -65,7 +65,7 @@ export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async
    * @example sc.parallelize([['a', 1], ['a', 5]]).reduceByKeyLocally((a, b) => a + b) // new Map([['a', 6]])
    */
   reduceByKeyLocally<K, V>(this: Pairs<K, V>, fn: (a: V, b: V) => V, ...last: Last<Async>): Result<Map<K, V>, Async>;
-  reduceByKeyLocally(fn: unknown): unknown {
+  reduceByKeyLocally(fn: unknown, ..._last: unknown[]): unknown {
     const name = 'reduceByKeyLocally';
     const merge = this.engine.capture(checkMerger(name, fn));
     return this.run(combinedMap(this.lineage, name, { type: 'reduce', merge }));
@@ -76,7 +76,7 @@ export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async
    * @example sc.parallelize([['a', 1], ['b', 2], ['a', 3]]).lookup('a') // [1, 3]
    */
   lookup<K, V>(this: Pairs<K, V>, key: K, ...last: Last<Async>): Result<V[], Async>;
-  lookup(key: unknown): unknown {
+  lookup(key: unknown, ..._last: unknown[]): unknown {
     const { lineage, engine } = this;
     const partitions = lineage.partitioner?.type === 'hash' ? [hashPartition(key, lineage.partitions)] : undefined;
     return this.run(summarize(lineage, 'lookup', { type: 'lookup', key: engine.capture(key) }, { partitions }));

@@ -13,6 +13,7 @@ import type { Environment } from '../plan/hosts.ts';
 import { hadoopOf } from './cluster.ts';
 import { whyEnded } from './diagnosis/application.ts';
 import { asError } from './diagnosis/explanation.ts';
+import { REFUSAL_MS } from './protocol.ts';
 import { QueueWait } from './queue-wait.ts';
 import { masterSize } from './sizes.ts';
 import { type Prepared, queueError, submit } from './submission.ts';

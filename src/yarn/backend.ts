@@ -78,7 +78,13 @@ class YarnRun {
     this.live = { application, area, opened };
     await accepted;
     const uiUrl = `${resourceManagerUrls(hadoop.conf)[0]}/cluster/app/${application.id}`;
-    listener.progress({ applicationId: application.id, queue: prepared.context.queue, uiUrl });
+    const scratch = { scheme: 'hdfs', authority: area.authority, path: `${area.applications}/${application.id}` };
+    listener.progress({
+      applicationId: application.id,
+      queue: prepared.context.queue,
+      uiUrl,
+      scratch,
+    });
   }
 
   private async follow(): Promise<void> {
@@ -142,6 +148,7 @@ export function createYarnBackend(options: Options): Backend {
     },
     requestExecutors: (total) => run?.roster.resize(total),
     killExecutor: (id) => run?.roster.kill(id),
+    excludeNodeOf: (id) => run?.roster.exclude(id),
     stop: async (outcome) => run?.end(outcome),
   };
 }

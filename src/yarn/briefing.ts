@@ -32,6 +32,7 @@ export interface MasterBriefing {
 export interface ExecutorBriefing {
   readonly id: string;
   readonly cores: number;
+  readonly ports: { readonly first: number; readonly last: number };
   readonly master: Address;
   readonly confFiles: ConfFiles;
 }

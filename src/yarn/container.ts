@@ -19,6 +19,7 @@ export async function runExecutorContainer(): Promise<void> {
       id: briefing.id,
       secret,
       cores: briefing.cores,
+      ports: briefing.ports,
       host,
       bindHost: bindHostFor(host),
       localDirs: localDirs.split(','),

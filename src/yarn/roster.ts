@@ -70,6 +70,11 @@ export class Roster {
     this.master?.rpc.notify(masterService, 'kill', executor.containerId);
   }
 
+  exclude(id: string): void {
+    const executor = this.executors.get(id);
+    if (executor) this.master?.rpc.notify(masterService, 'exclude', executor.containerId);
+  }
+
   private async connect({ address, containerId }: RunningExecutor): Promise<Rpc> {
     const mode = setting(this.settings, 'yarn.relay');
     if (mode === 'never') return dial(address, this.secret, PATIENT);

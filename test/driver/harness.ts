@@ -31,11 +31,12 @@ function checkInvariants(state) {
       const states = [stage.run.queue.waiting.has(p), stage.running.has(p), isDone(state, stage, p)];
       assert.equal(states.filter(Boolean).length, 1, `stage ${stage.id}, partition ${p}: ${states}`);
     }
+    for (const p of stage.spares.keys()) assert(stage.running.has(p));
     assert.equal(stage.done, stage.partitions.filter((p) => isDone(state, stage, p)).length);
   }
   for (const table of Object.values(state.blocks)) {
     for (const { rddId } of table.versions()) {
-      for (const { executorId } of table.all(rddId)) assert(state.executors.has(executorId));
+      for (const { executorId } of table.all(rddId)) assert(executorId === 'parked' || state.executors.has(executorId));
     }
   }
   const executors = [...state.executors.values()];

@@ -86,6 +86,55 @@ describe('locality', () => {
   });
 });
 
+describe('speculation', () => {
+  const straggling = () => {
+    const s = started(source(2), 1, { speculation: { quantile: 0.5, multiplier: 3, minMs: 0 } });
+    expect(s.end(1)).toEqual([{ type: 'wake', at: 300 }]);
+    s.now = 300;
+    s.feed({ type: 'woken' });
+    expect(s.placed()).toEqual(['1.1@b', '1.1@a']);
+    return s;
+  };
+
+  it('takes the attempt that ends first, and kills the other', () => {
+    expect(straggling().end(3)).toMatchObject([{ type: 'kill', taskId: 2 }, { type: 'dropPlan' }, { taskIds: [1, 3] }]);
+  });
+
+  it('goes on with the other if one is lost', () => {
+    const s = straggling();
+    s.lose('b');
+    expect(s.drain()).toEqual(['1.1']);
+    expect(s.all('jobSucceeded')).toMatchObject([{ taskIds: [1, 3] }]);
+  });
+});
+
+describe('a broken executor', () => {
+  it('fails no job, and is named once the others have finished the stage', () => {
+    const s = started(source(6), 1, { maxFailures: 4 });
+    const onBroken = () => [...s.running.values()].find(({ executorId }) => executorId === 'a');
+    while (onBroken()) s.end(onBroken().task.id, failure());
+    s.now = 60_000;
+    expect(s.feed({ type: 'woken' })).toEqual([]);
+    expect(s.drain()).toHaveLength(6);
+    expect([s.all('jobSucceeded').length, s.all('executorFaulty')]).toEqual([1, [{ type: 'executorFaulty', id: 'a' }]]);
+  });
+
+  it('is not what a task that fails everywhere is taken for', () => {
+    const s = started(source(6), 1, { maxFailures: 4 });
+    s.drain(() => failure());
+    expect([s.all('jobFailed').length, s.all('executorFaulty')]).toEqual([1, []]);
+  });
+});
+
+it('keeps a moved block when a reader fails to find it in its old place', () => {
+  const s = started(shuffled, 3);
+  for (const id of [1, 2]) s.end(id);
+  s.feed({ type: 'blocksMoved', to: 'parked', blocks: s.state.blocks.shuffle.at('b') });
+  s.lose('b');
+  s.end(3, { ...failure(), type: 'inputLost', kind: 'shuffle', rddId: 2, executorId: 'b', taskIds: [2] });
+  expect(s.drain().sort()).toEqual(['3.0', '3.1']);
+});
+
 describe('failures', () => {
   it('retry a task, then fail the job once and kill the rest', () => {
     const s = started(source(2), 1);
@@ -139,6 +188,7 @@ describe('failures', () => {
       type: 'inputLost',
       kind: 'shuffle',
       rddId: 2,
+      executorId: mapOutputs[2][0].executorId,
       taskIds: [mapOutputs[2][0].taskId],
     });
     s.drain(({ plan }) => (plan.rddId === 1 ? success() : unreadable(plan)));

@@ -28,7 +28,10 @@ function simulate(seed) {
   const random = seededRandom(seed);
   const pick = (n) => Math.floor(random() * n);
   const nodes = randomLineage(pick);
-  const s = scheduler(nodes, { maxFailures: 100 });
+  const s = scheduler(nodes, {
+    maxFailures: 100,
+    speculation: seed % 2 ? { quantile: 0.5, multiplier: 1, minMs: 0 } : undefined,
+  });
   const contents = new Map();
   const digests = new Map();
   const open = new Set();
@@ -40,8 +43,8 @@ function simulate(seed) {
     const cached = [];
     let lost;
     const read = (kind, rddId, { executorId, taskId }, key) => {
-      if (!s.state.executors.has(executorId))
-        lost = { ...failure(), type: 'inputLost', kind, rddId, taskIds: [taskId] };
+      if (executorId !== 'parked' && !s.state.executors.has(executorId))
+        lost = { ...failure(), type: 'inputLost', kind, rddId, executorId, taskIds: [taskId] };
       return contents.get(key);
     };
     const compute = (at, p) => {
@@ -99,6 +102,12 @@ function simulate(seed) {
       open.delete(jobId);
       return s.feed({ type: 'cancelled', jobId });
     },
+    () =>
+      s.feed({
+        type: 'blocksMoved',
+        blocks: s.state.blocks.shuffle.at(anyOf(s.state.executors.keys()) ?? ''),
+        to: anyOf(['parked', ...s.state.executors.keys()]),
+      }),
     () => finishOne(failure()),
     ...Array(14).fill(() => finishOne()),
   ];

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { CacheStore } from '../../src/executor/blocks/cache-store.ts';
 import { shuffleFile } from '../../src/executor/blocks/files.ts';
+import { MapIndex } from '../../src/executor/blocks/map-output.ts';
 import { ShuffleStore } from '../../src/executor/blocks/shuffle-store.ts';
 import { RateLimit } from '../../src/executor/task/rate-limit.ts';
 
@@ -56,13 +57,10 @@ it("gives a partition's shuffle segments end to end, in pieces of any size", () 
     const store = new ShuffleStore([dir]);
     maps.forEach((segments, taskId) => {
       writeFileSync(shuffleFile([dir], taskId), segments.join(''));
-      store.add({
-        rddId: 1,
-        partition: taskId,
-        taskId,
-        sizes: segments.map(({ length }) => length),
-        checksums: [0, 0, 0],
-      });
+      store.add(
+        { rddId: 1, partition: taskId, taskId },
+        MapIndex.of({ sizes: segments.map(({ length }) => length), checksums: [0, 0, 0] }),
+      );
     });
     const wanted = maps.map((segments) => segments[partition]).join('');
     let got = '';

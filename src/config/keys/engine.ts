@@ -1,4 +1,4 @@
-import { bytes, integer, list, mebibytes, millis, oneOf, text } from '../key.ts';
+import { bytes, decimal, flag, integer, interval, list, mebibytes, millis, oneOf, portRange, text } from '../key.ts';
 import { parseMaster } from '../master.ts';
 
 export const engineKeys = {
@@ -50,12 +50,12 @@ export const engineKeys = {
     doc: 'The same for a host that has its HDFS block. With 0, such a host is preferred but not waited for.',
   },
   'network.timeout': {
-    parse: millis('s'),
+    parse: interval('s'),
     default: '120s',
     doc: 'An executor that does not answer for this long is given up and replaced.',
   },
   'cleaner.periodicGC.interval': {
-    parse: millis('s'),
+    parse: interval('s'),
     default: '5s',
     doc: 'How often the shell looks for RDDs and broadcasts that no variable reaches, to free them on the executors.',
   },
@@ -71,6 +71,61 @@ export const engineKeys = {
     parse: integer(1),
     default: '1000',
     doc: "Lines a second that one core's tasks may print to the console; the rest go to the executor's log only.",
+  },
+  'executor.port': { parse: portRange, default: '0', doc: 'The port or range of ports for executors; 0 for any.' },
+  'excludeOnFailure.enabled': {
+    parse: flag,
+    default: 'true',
+    doc: 'Replace an executor that fails the tasks which others then finish, and place no more on its node.',
+  },
+  speculation: { parse: flag, default: 'false', doc: 'Start a second attempt of a slow task on another executor.' },
+  'speculation.quantile': {
+    parse: decimal(0, 1),
+    default: '0.9',
+    doc: 'The share of a stage that must be done first.',
+  },
+  'speculation.multiplier': {
+    parse: decimal(1),
+    default: '3',
+    doc: "How many times the stage's median makes a task slow.",
+  },
+  'speculation.minTaskRuntime': { parse: millis('ms'), default: '100ms', doc: 'No quicker task counts as slow.' },
+  'dynamicAllocation.enabled': {
+    parse: flag,
+    default: 'false',
+    doc: 'Grow with the backlog of tasks, and shrink when idle.',
+  },
+  'dynamicAllocation.minExecutors': { parse: integer(0), default: '0', doc: 'Executors that are always kept.' },
+  'dynamicAllocation.maxExecutors': {
+    parse: integer(1),
+    doc: 'Unset: no limit on YARN, and locally as many as without it.',
+  },
+  'dynamicAllocation.initialExecutors': {
+    parse: integer(0),
+    doc: 'Executors to start with, unless `minExecutors` or `--num-executors` is more.',
+  },
+  'dynamicAllocation.executorAllocationRatio': {
+    parse: decimal(0.001, 1),
+    default: '1',
+    doc: 'The share of the executors that the backlog could use to ask for.',
+  },
+  'dynamicAllocation.schedulerBacklogTimeout': {
+    parse: millis('s'),
+    default: '1s',
+    doc: 'How long tasks wait before one more executor is asked for. With no executor at all, they do not wait.',
+  },
+  'dynamicAllocation.sustainedSchedulerBacklogTimeout': {
+    parse: millis('s'),
+    doc: 'The time between later requests, each twice the last. Unset: `schedulerBacklogTimeout`.',
+  },
+  'dynamicAllocation.executorIdleTimeout': {
+    parse: millis('s'),
+    default: '60s',
+    doc: 'An executor that is idle this long goes. Its shuffle output moves to another, or to HDFS.',
+  },
+  'dynamicAllocation.cachedExecutorIdleTimeout': {
+    parse: millis('s'),
+    doc: 'The same for one with cached partitions, which are then lost. Unset: it stays.',
   },
   'checkpoint.dir': { parse: text, doc: 'Folder for `rdd.checkpoint()`, as set by `sc.setCheckpointDir`.' },
 };

@@ -1,27 +1,10 @@
-import { flag, integer, list, mebibytes, millis, oneOf, text } from '../key.ts';
+import { flag, integer, interval, list, mebibytes, millis, oneOf, portRange, text } from '../key.ts';
 
 /** Splits at spaces as a shell does, so that quotes keep a word together. */
 function words(value: string): string[] {
   const word = /(?:[^\s"']|"[^"]*"|'[^']*')+/g;
   if (value.replace(word, '').trim()) throw new Error('expected each quote to be closed');
   return (value.match(word) ?? []).map((found) => found.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
-}
-
-function portRange(value: string): { first: number; last: number } {
-  const [, first, last = first] = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(value) ?? [];
-  if (!(Number(first) <= Number(last) && Number(last) <= 65535)) {
-    throw new Error('expected a port, or a range such as 50000-50050');
-  }
-  return { first: Number(first), last: Number(last) };
-}
-
-function interval(bare: 'ms' | 's'): (value: string) => number {
-  return (value) => {
-    const ms = millis(bare)(value);
-    // Timers overflow at 2^31 ms.
-    if (ms < 1 || ms > 24 * 86_400_000) throw new Error('expected a duration between 1ms and 24d');
-    return ms;
-  };
 }
 
 /** Spark writes "for ever" as -1. */

@@ -1,4 +1,4 @@
-import type { Stored } from '../../plan/executor-api.ts';
+import type { BlockId, Stored } from '../../plan/executor-api.ts';
 
 interface Blocks {
   readonly places: (Stored | undefined)[];
@@ -54,6 +54,28 @@ export class BlockTable {
       if (!blocks.present) this.byRdd.delete(rddId);
     }
     return removed;
+  }
+
+  at(executorId: string): BlockId[] {
+    return [...this.byRdd].flatMap(([rddId, { places }]) =>
+      places.flatMap((place, partition) =>
+        place?.executorId === executorId ? [{ rddId, partition, taskId: place.taskId }] : [],
+      ),
+    );
+  }
+
+  holders(): Set<string> {
+    const ids = new Set<string>();
+    for (const { places } of this.byRdd.values()) for (const place of places) if (place) ids.add(place.executorId);
+    return ids;
+  }
+
+  /** False if that task's block is no longer known. */
+  move({ rddId, partition, taskId }: BlockId, executorId: string): boolean {
+    const places = this.byRdd.get(rddId)?.places;
+    if (places?.[partition]?.taskId !== taskId) return false;
+    places[partition] = { executorId, taskId };
+    return true;
   }
 
   versions(): { rddId: number; dependencyVersion: number }[] {

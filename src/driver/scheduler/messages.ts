@@ -1,7 +1,7 @@
 /** What goes into the scheduler and what comes out. */
 import type { ErrorReport } from '../../errors/report.ts';
 import type { AccumulatorUpdate, JobRequest } from '../../plan/driver-api.ts';
-import type { BlockFilter, StagePlan, Task, TaskOutcome } from '../../plan/executor-api.ts';
+import type { BlockFilter, BlockId, StagePlan, Task, TaskOutcome } from '../../plan/executor-api.ts';
 import type { DefinedNode } from '../../plan/graph.ts';
 import type { ExecutorExit } from '../backend.ts';
 
@@ -10,6 +10,7 @@ export interface Policy {
   /** How long a stage holds out for the executor with its cached partition, and for a host with its file block. */
   readonly cacheWaitMs: number;
   readonly hostWaitMs: number;
+  readonly speculation?: { readonly quantile: number; readonly multiplier: number; readonly minMs: number };
 }
 
 export type Input =
@@ -27,6 +28,8 @@ export type Input =
   | { readonly type: 'executorClosing'; readonly id: string }
   | { readonly type: 'executorLost'; readonly exit: ExecutorExit }
   | { readonly type: 'taskEnded'; readonly taskId: number; readonly outcome: TaskOutcome }
+  /** Shuffle blocks have been copied to another executor, or parked. */
+  | { readonly type: 'blocksMoved'; readonly to: string; readonly blocks: readonly BlockId[] }
   | { readonly type: 'woken' };
 
 export type Effect =
@@ -50,4 +53,6 @@ export type Effect =
   | { readonly type: 'jobFailed'; readonly jobId: number; readonly error: ErrorReport }
   /** A closing executor has finished its last task. */
   | { readonly type: 'executorIdle'; readonly id: string }
+  /** It failed tasks that others then finished. */
+  | { readonly type: 'executorFaulty'; readonly id: string }
   | { readonly type: 'wake'; readonly at: number };

@@ -81,6 +81,11 @@ function succeeded(state: State, task: Attempt, outcome: Outcome<'succeeded'>): 
   const { id, stage, partition, job } = task;
   const { durationMs, updates } = outcome;
   stage.done++;
+  stage.strikes.succeeded(task.executor.id);
+  if (state.policy.speculation) stage.durations.push(durationMs);
+  if (stage.done === stage.partitions.length) {
+    for (const suspect of stage.strikes.suspects()) state.effects.push({ type: 'executorFaulty', id: suspect });
+  }
   stage.taskMs = Number.isFinite(stage.taskMs) ? 0.75 * stage.taskMs + 0.25 * durationMs : durationMs;
   const counted =
     stage.shuffleId === undefined ? job.counted : addShuffleBlock(state, task, stage.shuffleId, outcome.digest);
@@ -117,14 +122,18 @@ function failed(state: State, task: Attempt, error: ErrorReport): void {
   const { stage, partition } = task;
   const failures = (stage.failures.get(partition) ?? 0) + 1;
   stage.failures.set(partition, failures);
-  if (failures < state.policy.maxFailures && !HOPELESS.has(error.code ?? '')) enqueue(state, stage, partition);
-  else failStage(state, task, error, failures);
+  stage.strikes.failed(task.executor.id, partition, state.now);
+  if (failures >= state.policy.maxFailures || HOPELESS.has(error.code ?? '')) failStage(state, task, error, failures);
 }
 
-function inputLost(state: State, task: Attempt, { kind, rddId, taskIds, error }: Outcome<'inputLost'>): void {
+function inputLost(state: State, task: Attempt, outcome: Outcome<'inputLost'>): void {
+  const { kind, rddId, executorId, taskIds, error } = outcome;
   const lost = new Set(taskIds);
-  const removed = state.blocks[kind].removeWhere(({ taskId }) => lost.has(taskId), rddId);
-  for (const { executorId, taskId } of removed) {
+  const removed = state.blocks[kind].removeWhere(
+    (place) => place.executorId === executorId && lost.has(place.taskId),
+    rddId,
+  );
+  for (const { taskId } of removed) {
     state.effects.push({ type: 'dropBlocks', executorId, blocks: { kind, rddId, taskId } });
   }
   state.invalidate();
@@ -140,13 +149,22 @@ export function taskEnded(state: State, task: Attempt, outcome: TaskOutcome): vo
   executor.tasks.delete(task);
   job.running--;
   updateFree(state, executor);
-  const counts = stage.running.get(partition) === task;
+  executor.lastUsedAt = state.now;
+  const attempts = [stage.running.get(partition), stage.spares.get(partition)];
+  const counts = attempts.includes(task);
   if (outcome.type === 'succeeded') settleBlocks(state, task, outcome, counts);
   if (!counts || outcome.type !== 'succeeded') state.effects.push({ type: 'dropRows', taskId: id });
   if (!counts) return;
   stage.running.delete(partition);
-  if (outcome.type === 'succeeded') succeeded(state, task, outcome);
-  else if (outcome.type === 'failed') failed(state, task, outcome.error);
-  else if (outcome.type === 'inputLost') inputLost(state, task, outcome);
-  else enqueue(state, stage, partition);
+  stage.spares.delete(partition);
+  const twin = attempts.find((other) => other && other !== task);
+  if (outcome.type === 'succeeded') {
+    if (twin) state.effects.push({ type: 'kill', executorId: twin.executor.id, taskId: twin.id });
+    succeeded(state, task, outcome);
+    return;
+  }
+  if (twin) stage.running.set(partition, twin);
+  if (outcome.type === 'failed') failed(state, task, outcome.error);
+  if (outcome.type === 'inputLost') inputLost(state, task, outcome);
+  if (!twin) enqueue(state, stage, partition);
 }

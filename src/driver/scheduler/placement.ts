@@ -4,7 +4,9 @@
  * goes first, so jobs run side by side.
  */
 import { taskInputs } from './inputs.ts';
+import { stragglers } from './speculation.ts';
 import type { Executor, Stage, State } from './state.ts';
+import { isBarred, mayRetry } from './suspects.ts';
 
 /** A task this quick would leave its core idle for the round trip to the driver, so several are sent ahead. */
 const QUICK_TASK_MS = 5;
@@ -21,10 +23,10 @@ function launch(state: State, stage: Stage, partition: number, executor: Executo
   if (!stage.run) throw new Error(`Stage ${stage.id} is not runnable`);
   const { plan } = stage.run;
   const [job] = stage.jobs;
-  const running = { id: ++state.lastId.task, stage, partition, executor, job };
+  const running = { id: ++state.lastId.task, stage, partition, executor, job, startedAt: state.now };
   const attempt = stage.attempts.get(partition) ?? 0;
   stage.attempts.set(partition, attempt + 1);
-  stage.running.set(partition, running);
+  (stage.running.has(partition) ? stage.spares : stage.running).set(partition, running);
   state.tasks.set(running.id, running);
   executor.tasks.add(running);
   job.running++;
@@ -37,8 +39,10 @@ function launch(state: State, stage: Stage, partition: number, executor: Executo
 
 const hasWaiting = (stage: Stage): boolean => !!stage.run?.queue.waiting.size;
 
-function near(state: State, stage: Stage, { id, host }: Executor): number | undefined {
-  const partition = stage.run?.queue.takeNear(id, host);
+function near(state: State, stage: Stage, executor: Executor): number | undefined {
+  const retry = stage.run?.queue.takeRetry((partition) => mayRetry(state, stage, executor, partition));
+  if (retry !== undefined) return retry;
+  const partition = stage.run?.queue.takeNear(executor.id, executor.host);
   if (partition !== undefined) stage.lastNearAt = state.now;
   return partition;
 }
@@ -61,7 +65,7 @@ function fill(state: State, choose: Choose): void {
       const stages = state.runnable.filter(hasWaiting).sort((a, b) => a.jobs[0].running - b.jobs[0].running);
       if (!stages.length) return;
       for (const stage of stages) {
-        const partition = choose(stage, executor);
+        const partition = isBarred(state, stage, executor) ? undefined : choose(stage, executor);
         if (partition === undefined) continue;
         launch(state, stage, partition, executor);
         isLaunching = true;
@@ -71,6 +75,23 @@ function fill(state: State, choose: Choose): void {
   }
 }
 
+/** Starts second attempts that are due, preferably on another host, and gives the times when more will be. */
+function speculate(state: State): number[] {
+  const found = state.runnable.flatMap((stage) => stragglers(state, stage));
+  for (const {
+    attempt: { stage, partition, executor },
+    from,
+  } of found) {
+    const others =
+      from > state.now
+        ? []
+        : [...state.free].filter((other) => other !== executor && !stage.strikes.isOut(other.id, partition));
+    const chosen = others.find(({ host }) => host !== executor.host) ?? others[0];
+    if (chosen) launch(state, stage, partition, chosen);
+  }
+  return found.map(({ from }) => from);
+}
+
 export function place(state: State): void {
   fill(state, (stage, executor) => near(state, stage, executor));
   fill(state, (stage) => far(state, stage));
@@ -78,7 +99,12 @@ export function place(state: State): void {
   const { hostWaitMs, cacheWaitMs } = state.policy;
   const deadlines = state.runnable
     .filter(hasWaiting)
-    .flatMap(({ lastNearAt }) => [lastNearAt + hostWaitMs, lastNearAt + cacheWaitMs])
+    .flatMap(({ lastNearAt, strikes }) => [
+      lastNearAt + hostWaitMs,
+      lastNearAt + cacheWaitMs,
+      strikes.lastAt + cacheWaitMs,
+    ])
+    .concat(speculate(state))
     .filter((at) => at > state.now);
   if (deadlines.length) state.effects.push({ type: 'wake', at: Math.min(...deadlines) });
 }
@@ -86,7 +112,8 @@ export function place(state: State): void {
 /** Queues quick tasks on a busy executor, in a batch, while enough are left for the others and no other stage waits. */
 export function sendAhead(state: State, stage: Stage, executor: Executor): void {
   const depth = executor.cores * QUEUE_DEPTH;
-  if (executor.closing || stage.taskMs > QUICK_TASK_MS || executor.tasks.size > depth / 2) return;
+  if (executor.closing || !stage.strikes.isEmpty || stage.taskMs > QUICK_TASK_MS || executor.tasks.size > depth / 2)
+    return;
   if (state.runnable.some((other) => other !== stage && hasWaiting(other))) return;
   while (executor.tasks.size < depth && (stage.run?.queue.waiting.size ?? 0) > depth * state.executors.size) {
     const partition = near(state, stage, executor);

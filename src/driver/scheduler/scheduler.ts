@@ -5,7 +5,7 @@
  */
 import { TshellError } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
-import type { TaskOutcome } from '../../plan/executor-api.ts';
+import { PARKED, type TaskOutcome } from '../../plan/executor-api.ts';
 import type { DefinedNode } from '../../plan/graph.ts';
 import type { ExecutorExit } from '../backend.ts';
 import type { Effect, Input } from './messages.ts';
@@ -52,6 +52,9 @@ function lossOf({ id, reason, remedy }: Omit<ExecutorExit, 'causedByApp'>): Tshe
 }
 
 function loseExecutor(state: State, exit: ExecutorExit): void {
+  for (const table of Object.values(state.blocks)) {
+    if (table.removeWhere(({ executorId }) => executorId === exit.id).length) state.invalidate();
+  }
   const executor = state.executors.get(exit.id);
   if (!executor) return;
   executor.closing = true;
@@ -69,7 +72,14 @@ function loseExecutor(state: State, exit: ExecutorExit): void {
     [...state.jobs.values()].filter(({ request }) => request.executors?.includes(exit.id)),
     error,
   );
-  for (const table of Object.values(state.blocks)) table.removeWhere(({ executorId }) => executorId === exit.id);
+}
+
+function moveBlocks(state: State, { to, blocks }: Extract<Input, { type: 'blocksMoved' }>): void {
+  if (to !== PARKED && !state.executors.has(to)) return;
+  for (const block of blocks) {
+    if (state.blocks.shuffle.move(block, to)) continue;
+    state.effects.push({ type: 'dropBlocks', executorId: to, blocks: { kind: 'shuffle', ...block } });
+  }
   state.invalidate();
 }
 
@@ -91,7 +101,7 @@ function apply(state: State, input: Input): void {
     }
     case 'executorAdded': {
       const { id, host, cores } = input;
-      const executor = { id, host, cores, tasks: new Set<never>(), closing: false };
+      const executor = { id, host, cores, tasks: new Set<never>(), closing: false, lastUsedAt: state.now };
       state.executors.set(id, executor);
       updateFree(state, executor);
       break;
@@ -116,6 +126,9 @@ function apply(state: State, input: Input): void {
       if (!state.dirty) sendAhead(state, stage, executor);
       break;
     }
+    case 'blocksMoved':
+      moveBlocks(state, input);
+      break;
     case 'woken':
   }
 }

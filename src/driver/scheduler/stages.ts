@@ -5,6 +5,7 @@
 import { type DefinedNode, nodeOf } from '../../plan/graph.ts';
 import { missingShuffles, planOf, taskInputs } from './inputs.ts';
 import type { Job, Stage, State } from './state.ts';
+import { Strikes } from './suspects.ts';
 import { TaskQueue } from './task-queue.ts';
 
 export function createStage(
@@ -15,6 +16,9 @@ export function createStage(
     ...of,
     id: ++state.lastId.stage,
     running: new Map(),
+    spares: new Map(),
+    durations: [],
+    strikes: new Strikes(),
     attempts: new Map(),
     failures: new Map(),
     lostInputs: 0,
@@ -40,7 +44,9 @@ export function isDone(state: State, { shuffleId, jobs }: Stage, partition: numb
 }
 
 export function enqueue(state: State, stage: Stage, partition: number): void {
-  stage.run?.queue.add(partition, taskInputs(state, stage, partition).preference);
+  const { preference } = taskInputs(state, stage, partition);
+  if (stage.failures.has(partition) && !preference.pinned) stage.run?.queue.addRetry(partition);
+  else stage.run?.queue.add(partition, preference);
 }
 
 export function suspend(state: State, stage: Stage): void {
@@ -49,10 +55,11 @@ export function suspend(state: State, stage: Stage): void {
 }
 
 export function killTasks(state: State, stage: Stage): void {
-  for (const { id, executor } of stage.running.values()) {
+  for (const { id, executor } of [...stage.running.values(), ...stage.spares.values()]) {
     state.effects.push({ type: 'kill', executorId: executor.id, taskId: id });
   }
   stage.running.clear();
+  stage.spares.clear();
 }
 
 function resume(state: State, stage: Stage): void {

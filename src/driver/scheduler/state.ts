@@ -2,13 +2,14 @@
  * What the scheduler knows. Invariants, checked by its tests after every input:
  * - each partition of a runnable stage is exactly one of waiting, running and done;
  * - a stage is runnable only while every shuffle that it reads is whole;
- * - every known block is on a live executor, and every task is held by its executor until that reports its end.
+ * - every known block is on a live executor or parked, and every task is held by its executor until that reports its end.
  */
 import type { JobRequest } from '../../plan/driver-api.ts';
 import type { StagePlan } from '../../plan/executor-api.ts';
 import type { DefinedNode } from '../../plan/graph.ts';
 import { BlockTable } from './block-table.ts';
 import type { Effect, Policy } from './messages.ts';
+import type { Strikes } from './suspects.ts';
 import type { TaskQueue } from './task-queue.ts';
 
 export interface Executor {
@@ -17,6 +18,8 @@ export interface Executor {
   readonly cores: number;
   readonly tasks: Set<Attempt>;
   closing: boolean;
+  /** When it arrived, or its latest task ended. */
+  lastUsedAt: number;
 }
 
 export interface Attempt {
@@ -26,6 +29,7 @@ export interface Attempt {
   readonly executor: Executor;
   /** The job that it counts against when cores are shared out. */
   readonly job: Job;
+  readonly startedAt: number;
 }
 
 export interface Job {
@@ -53,6 +57,11 @@ export interface Stage {
   jobs: Job[];
   /** Attempts that still count. A killed one leaves here at once, and its executor when it has ended. */
   readonly running: Map<number, Attempt>;
+  /** Second attempts of running partitions, under speculation. */
+  readonly spares: Map<number, Attempt>;
+  /** Of its successful tasks, under speculation. */
+  readonly durations: number[];
+  readonly strikes: Strikes;
   readonly attempts: Map<number, number>;
   readonly failures: Map<number, number>;
   lostInputs: number;

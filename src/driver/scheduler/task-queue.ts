@@ -14,10 +14,10 @@ class Line {
   }
 
   /** A partition stands in several lines, and is dropped from the others only when they come to it. */
-  take(waiting: Set<number>): number | undefined {
+  take(waiting: Set<number>, retries: Set<number>): number | undefined {
     while (this.head < this.items.length) {
       const partition = this.items[this.head++];
-      if (waiting.delete(partition)) return partition;
+      if (!retries.has(partition) && waiting.delete(partition)) return partition;
     }
     return undefined;
   }
@@ -37,6 +37,7 @@ export class TaskQueue {
   private readonly anywhere = new Line();
   private readonly hosted = new Line();
   private readonly cached = new Line();
+  private readonly retries = new Set<number>();
 
   add(partition: number, { executorId, pinned, hosts = [] }: Preference): void {
     this.waiting.add(partition);
@@ -49,18 +50,32 @@ export class TaskQueue {
     }
   }
 
+  addRetry(partition: number): void {
+    this.waiting.add(partition);
+    this.retries.add(partition);
+  }
+
+  takeRetry(isAllowed: (partition: number) => boolean): number | undefined {
+    for (const partition of this.retries) {
+      if (!isAllowed(partition)) continue;
+      this.retries.delete(partition);
+      if (this.waiting.delete(partition)) return partition;
+    }
+    return undefined;
+  }
+
   /** One that has its data here, or has none anywhere. */
   takeNear(executorId: string, host: string): number | undefined {
-    const { waiting } = this;
+    const { waiting, retries } = this;
     return (
-      this.byExecutor.get(executorId)?.take(waiting) ??
-      this.byHost.get(host)?.take(waiting) ??
-      this.anywhere.take(waiting)
+      this.byExecutor.get(executorId)?.take(waiting, retries) ??
+      this.byHost.get(host)?.take(waiting, retries) ??
+      this.anywhere.take(waiting, retries)
     );
   }
 
   takeFar(kind: 'hosted' | 'cached'): number | undefined {
-    return this[kind].take(this.waiting);
+    return this[kind].take(this.waiting, this.retries);
   }
 
   prefersHost(host: string): boolean {

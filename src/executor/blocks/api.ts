@@ -1,15 +1,11 @@
 /** Blocks belong to an executor's main thread, so they outlive a task thread that is cancelled or runs out of heap. */
 import { TshellError } from '../../errors/error.ts';
 import { defineService } from '../../net/rpc.ts';
-import type { BlockFilter } from '../../plan/executor-api.ts';
+import type { BlockFilter, BlockId } from '../../plan/executor-api.ts';
 import type { StorageLevel } from '../../plan/graph.ts';
 import type { ShuffleIndex } from '../shuffle/writer.ts';
 
-export interface BlockId {
-  readonly rddId: number;
-  readonly partition: number;
-  readonly taskId: number;
-}
+export type { BlockId };
 
 /** A stretch of one partition's segments from these map tasks, taken as if they lay end to end. */
 export interface ShuffleRead {
@@ -17,6 +13,7 @@ export interface ShuffleRead {
   readonly rddId: number;
   readonly taskIds: readonly number[];
   readonly partition: number;
+  readonly partitions: number;
   readonly offset: number;
   readonly maxBytes: number;
 }
@@ -34,6 +31,12 @@ export interface BlockReads {
 
 /** Served to other executors, and to task threads, whose reads are passed on to the executor that they name. */
 export const blockService = defineService<BlockReads>('blocks');
+
+/** Served to other executors, for taking over this one's shuffle files. */
+export const handOverService = defineService<{
+  index(block: BlockId): Uint8Array;
+  piece(input: { block: BlockId; offset: number }): Uint8Array;
+}>('handOver');
 
 /** Served to task threads only. */
 export const storeService = defineService<{

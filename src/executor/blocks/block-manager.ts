@@ -1,13 +1,16 @@
 /** An executor's blocks, and its way to those of the others. */
-import { rmSync } from 'node:fs';
+import { appendFileSync, rmSync } from 'node:fs';
 import { collectGarbage } from '../../config/heap.ts';
-import { TshellError } from '../../errors/error.ts';
+import { codeOf, TshellError } from '../../errors/error.ts';
 import { dial } from '../../net/channel.ts';
-import type { Handlers, Rpc } from '../../net/rpc.ts';
-import { type BlockFilter, taskService } from '../../plan/executor-api.ts';
-import { type BlockReads, blockService, storeService } from './api.ts';
+import type { Rpc } from '../../net/rpc.ts';
+import { type BlockFilter, type BlockId, PARKED, taskService } from '../../plan/executor-api.ts';
+import type { Environment } from '../../plan/hosts.ts';
+import { blockService, handOverService, storeService } from './api.ts';
 import { CacheStore } from './cache-store.ts';
 import { shuffleFile } from './files.ts';
+import { MapIndex } from './map-output.ts';
+import type { ParkingLot } from './parking-lot.ts';
 import { ShuffleStore } from './shuffle-store.ts';
 
 export interface BlockManagerOptions {
@@ -16,6 +19,7 @@ export interface BlockManagerOptions {
   readonly memoryBytes: number;
   readonly secret: Uint8Array;
   readonly driver: Rpc;
+  readonly environment: Environment;
   readonly timeoutMs: number;
 }
 
@@ -25,11 +29,7 @@ const COLLECT_AFTER_BYTES = 32 * 2 ** 20;
 export class BlockManager {
   readonly shuffle: ShuffleStore;
   readonly cache: CacheStore;
-  /** What other executors may ask. */
-  readonly reads: Handlers<BlockReads> = {
-    readShuffle: (read) => this.shuffle.read(read),
-    readCache: (read) => this.cache.read(read, read.from),
-  };
+  private parkingLot: Promise<ParkingLot> | undefined;
   private readonly peers = new Map<string, Promise<Rpc>>();
   private freedBytes = 0;
 
@@ -38,18 +38,33 @@ export class BlockManager {
     this.cache = new CacheStore(options.dirs, options.memoryBytes, (bytes) => this.freed(bytes));
   }
 
+  servePeer(rpc: Rpc): void {
+    rpc.serve(blockService, {
+      readShuffle: (read) => this.shuffle.read(read),
+      readCache: (read) => this.cache.read(read, read.from),
+    });
+    rpc.serve(handOverService, {
+      index: (block) => this.shuffle.indexOf(block).bytes,
+      piece: ({ block, offset }) => this.shuffle.readFile(block, offset),
+    });
+  }
+
   serveThread(link: Rpc): void {
     const isOwn = (read: { executorId: string }): boolean => read.executorId === this.options.executorId;
     link.serve(blockService, {
-      readShuffle: (read) =>
-        isOwn(read) ? this.shuffle.read(read) : this.ask(read, (peer) => peer.call(blockService, 'readShuffle', read)),
+      readShuffle: (read) => {
+        if (read.executorId === PARKED) return this.openParkingLot().then((lot) => lot.read(read));
+        return isOwn(read)
+          ? this.shuffle.read(read)
+          : this.ask(read, (peer) => peer.call(blockService, 'readShuffle', read));
+      },
       readCache: (read) =>
         isOwn(read)
           ? this.cache.read(read, read.from)
           : this.ask(read, (peer) => peer.call(blockService, 'readCache', read)),
     });
     link.serve(storeService, {
-      addShuffle: (block) => this.shuffle.add(block),
+      addShuffle: (block) => this.shuffle.add(block, MapIndex.of(block)),
       appendCache: (input) => this.cache.append(input),
       drop: (blocks) => this.drop(blocks),
     });
@@ -57,6 +72,37 @@ export class BlockManager {
 
   drop({ kind, ...filter }: BlockFilter): void {
     this[kind].drop(filter);
+    void this.parkingLot?.then(
+      (lot) => lot.forget(filter.rddId),
+      () => {},
+    );
+  }
+
+  async take(executorId: string, blocks: readonly BlockId[]): Promise<void> {
+    for (const block of blocks) {
+      const file = shuffleFile(this.options.dirs, block.taskId);
+      try {
+        const index = new MapIndex(
+          await this.ask({ executorId }, (peer) => peer.call(handOverService, 'index', block)),
+        );
+        for (let offset = 0; offset < index.fileBytes; ) {
+          const bytes = await this.ask({ executorId }, (peer) =>
+            peer.call(handOverService, 'piece', { block, offset }),
+          );
+          appendFileSync(file, bytes);
+          offset += bytes.length;
+        }
+        this.shuffle.add(block, index);
+      } catch (error) {
+        rmSync(file, { force: true });
+        // A shuffle may be freed while it is being moved.
+        if (codeOf(error) !== 'BLOCK_GONE') throw error;
+      }
+    }
+  }
+
+  async park(blocks: readonly BlockId[]): Promise<void> {
+    await (await this.openParkingLot()).park(this.shuffle, blocks);
   }
 
   /** Removes whatever a task that did not succeed has left, finished or not. */
@@ -64,6 +110,15 @@ export class BlockManager {
     this.cache.drop({ taskId });
     this.shuffle.drop({ taskId });
     rmSync(shuffleFile(this.options.dirs, taskId), { force: true });
+  }
+
+  private openParkingLot(): Promise<ParkingLot> {
+    const { driver, environment } = this.options;
+    this.parkingLot ??= Promise.all([
+      import('./parking-lot.ts'),
+      driver.call(taskService, 'parkingLot', undefined),
+    ]).then(([{ ParkingLot }, folder]) => new ParkingLot({ environment }, folder));
+    return this.parkingLot;
   }
 
   private freed(bytes: number): void {

@@ -10,8 +10,7 @@ export function* readCached(task: TaskRun, rddId: number, partition: number, pla
   const request = (from: number) => task.link.start(blockService, 'readCache', { ...place, rddId, partition, from });
   for (let from = 0, coming = request(0); ; ) {
     const { batches, isLast } = task.reading(
-      { kind: 'cache', rddId, taskIds: [place.taskId] },
-      place.executorId,
+      { kind: 'cache', rddId, executorId: place.executorId, taskIds: [place.taskId] },
       coming,
     );
     from += batches.length;

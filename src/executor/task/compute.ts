@@ -46,7 +46,7 @@ function* sourceOf(
     case 'files':
       return yield* task.stream(readSplit(op.shared, split, task.thread));
     case 'shuffle':
-      return yield* decodeSegments(shuffleBytes(task, id, partition));
+      return yield* decodeSegments(shuffleBytes(task, id, partition, partitions));
     case 'coalesce':
       // A later input may wait though the first does not, and mapPartitions must know before it starts.
       if (task.plan.nodes.some((node) => node.op.type === 'files' || node.op.type === 'pipe'))

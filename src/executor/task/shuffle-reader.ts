@@ -24,7 +24,7 @@ class Source {
 
   constructor(
     private readonly task: TaskRun,
-    private readonly read: { executorId: string; rddId: number; partition: number },
+    private readonly read: { executorId: string; rddId: number; partition: number; partitions: number },
   ) {}
 
   open(pieceBytes: number): void {
@@ -67,15 +67,23 @@ class Source {
   }
 
   private blaming<R>(taskIds: number[], read: () => R): R {
-    return this.task.reading({ kind: 'shuffle', rddId: this.read.rddId, taskIds }, this.read.executorId, read);
+    return this.task.reading(
+      { kind: 'shuffle', rddId: this.read.rddId, executorId: this.read.executorId, taskIds },
+      read,
+    );
   }
 }
 
-export function* shuffleBytes(task: TaskRun, rddId: number, partition: number): Generator<Uint8Array> {
+export function* shuffleBytes(
+  task: TaskRun,
+  rddId: number,
+  partition: number,
+  partitions: number,
+): Generator<Uint8Array> {
   const blocks: readonly Stored[] = task.plan.mapOutputs[rddId];
   const sources = new Map<string, Source>();
   const order = blocks.map(({ executorId, taskId }) => {
-    const source = sources.get(executorId) ?? new Source(task, { executorId, rddId, partition });
+    const source = sources.get(executorId) ?? new Source(task, { executorId, rddId, partition, partitions });
     sources.set(executorId, source);
     source.taskIds.push(taskId);
     return source;

@@ -10,6 +10,7 @@ import { fromAsync, type Stream } from './stream.ts';
 export interface LostInput {
   readonly kind: BlockKind;
   readonly rddId: number;
+  readonly executorId: string;
   readonly taskIds: readonly number[];
 }
 
@@ -51,15 +52,19 @@ export class TaskRun {
   }
 
   /** Runs a read of other tasks' blocks. If it fails, they are to blame and this task is not. */
-  reading<R>(input: LostInput, from: string, read: () => R): R {
+  reading<R>(input: LostInput, read: () => R): R {
     try {
       return read();
     } catch (cause) {
       this.lost ??= input;
       const what = input.kind === 'cache' ? 'a cached partition' : 'shuffle output';
-      throw new TshellError('FETCH_FAILED', `Cannot read ${what} from executor ${from}: ${(cause as Error).message}`, {
-        remedy: 'Check that the nodes can reach one another, and that their local disks are sound.',
-      });
+      throw new TshellError(
+        'FETCH_FAILED',
+        `Cannot read ${what} from executor ${input.executorId}: ${(cause as Error).message}`,
+        {
+          remedy: 'Check that the nodes can reach one another, and that their local disks are sound.',
+        },
+      );
     }
   }
 }

@@ -50,4 +50,15 @@ const explain: Command = {
   },
 };
 
-export const clusterCommands = [executors, explain];
+const reconnect: Command = {
+  name: 'reconnect',
+  summary: 'start a new application, keeping variables, jars and files',
+  details: 'The old one is ended if it still runs. Cached partitions and shuffles are computed again when needed.',
+  isSaved: false,
+  run(_, { sc, thread, say }) {
+    thread.link.callSync(driverService, 'reconnect', undefined);
+    say(`Started ${sc.applicationId}.`);
+  },
+};
+
+export const clusterCommands = [executors, explain, reconnect];

@@ -56,7 +56,7 @@ export type Input = { readonly at: number } & (
   /** Containers that YARN kept from an earlier attempt. */
   | { readonly type: 'inherited'; readonly containerIds: readonly string[] }
   | { readonly type: 'launchRefused'; readonly containerId: string; readonly why: string; readonly byApp: boolean }
-  | { readonly type: 'registered' | 'linkClosed' | 'killRequested'; readonly containerId: string }
+  | { readonly type: 'registered' | 'linkClosed' | 'killRequested' | 'tasksFailing'; readonly containerId: string }
   /** The ResourceManager restarted, and has lost every ask. */
   | { readonly type: 'forgotten' | 'tick' }
 );

@@ -80,6 +80,8 @@ function apply(state: AllocatorState, input: Input): Effect[] {
       Object.assign(container, { registered: true, deadline: Infinity });
       state.strikes.delete(container.node);
       return [{ type: 'offer', executor: container }];
+    case 'tasksFailing':
+      return strike(state, container.node, STRIKES_TO_EXCLUDE);
     case 'linkClosed':
     case 'killRequested':
       // Stopped rather than released: a release would overwrite the true exit status of a container that is dying.
@@ -157,8 +159,8 @@ function exit(state: AllocatorState, container: Tracked, ending: Ending, at: num
 }
 
 /** The last node is never excluded: failing there ends in a message, and waiting for no node would not. */
-function strike(state: AllocatorState, node: string): Effect[] {
-  const strikes = (state.strikes.get(node) ?? 0) + 1;
+function strike(state: AllocatorState, node: string, weight = 1): Effect[] {
+  const strikes = (state.strikes.get(node) ?? 0) + weight;
   state.strikes.set(node, strikes);
   const hasOthers = [...state.nodes.keys()].some((name) => name !== node && !state.excluded.has(name));
   if (strikes < STRIKES_TO_EXCLUDE || !hasOthers || state.excluded.has(node)) return [];

@@ -109,7 +109,7 @@ export class Fleet {
       case 'exited':
         return this.report(effect.exit);
       case 'excluded':
-        return this.warn(`Executors keep failing to start on ${effect.node}, so no more will be placed there.`);
+        return this.warn(`Executors keep failing on ${effect.node}, so no more will be placed there.`);
       case 'starved': {
         const why = await this.heartbeat.whyStarved().catch(() => undefined);
         const count = `${this.state.target - effect.missing} of ${this.state.target} executors`;

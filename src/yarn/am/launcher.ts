@@ -48,7 +48,13 @@ export class Launcher {
       const container = this.containers.get(containerId);
       if (!container) return;
       const { settings, confFiles } = this.briefing;
-      const own = { id, cores: setting(settings, 'executor.cores'), master: this.master, confFiles };
+      const own = {
+        id,
+        cores: setting(settings, 'executor.cores'),
+        ports: setting(settings, 'executor.port'),
+        master: this.master,
+        confFiles,
+      };
       log(`Starting executor ${id} in ${containerId} on ${node}`);
       await this.nodeManagers.start(
         container,

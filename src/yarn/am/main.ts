@@ -5,9 +5,10 @@ import { resourceManagerEndpoints, resourceManagerPatienceMs } from '../../hadoo
 import { formatApplicationId, parseContainerId } from '../../hadoop/yarn/ids.ts';
 import { AM_TOKEN_KIND, SchedulerClient } from '../../hadoop/yarn/scheduler-client.ts';
 import { listen } from '../../net/channel.ts';
+import { onFreePort } from '../../net/ports.ts';
 import { type MasterBriefing, unpackBriefing } from '../briefing.ts';
 import { writeConfFiles } from '../conf-files.ts';
-import { bindHostFor, onFreePort } from '../listening.ts';
+import { bindHostFor } from '../listening.ts';
 import { log } from './log.ts';
 import { Master } from './master.ts';
 

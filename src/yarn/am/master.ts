@@ -69,6 +69,7 @@ export class Master {
       ping: () => driver.heard(),
       resize: (target) => fleet.feed({ type: 'resized', target }),
       kill: (containerId) => fleet.feed({ type: 'killRequested', containerId }),
+      exclude: (containerId) => fleet.feed({ type: 'tasksFailing', containerId }),
       stop: (outcome) => this.end(outcome, outcome === 'failed' ? "The driver's code failed." : ''),
       relay: async (containerId) => {
         const executor = await dial(fleet.addressOf(containerId), this.parts.secret);
