@@ -44,7 +44,7 @@ export class PlainPrinter {
   /** A line for each step of a start on YARN, not for each percent. Local executors are there too soon to report. */
   private showStatus({ master, phase, detail, applicationId }: ClusterStatus): void {
     if (master !== 'yarn' || phase === 'failed' || phase === 'stopped') return;
-    if (applicationId !== this.applicationId) this.lines('stderr', `tshell: ${applicationId}`);
+    if (applicationId && applicationId !== this.applicationId) this.lines('stderr', `tshell: ${applicationId}`);
     this.applicationId = applicationId;
     const step = detail.replace(/\s*\d+%/, '');
     if (step && step !== this.step) this.lines('stderr', `tshell: ${escapeText(step)}`);

@@ -1,4 +1,6 @@
 // What must hold alike for local executors and for containers.
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { expect, it, vi } from 'vitest';
 
 const patiently = { timeout: 120_000, interval: 100 };
@@ -50,10 +52,12 @@ export function itIsElastic(start) {
     const { pid } = broken;
     const hanging = sc.range(0, 4, 1, 4).map((n) => (process.pid === pid ? new Promise(() => {}) : n));
     expect(hanging.collect()).toEqual([0, 1, 2, 3]);
-    const ports = sc.onExecutors(() =>
-      process.report.getReport().libuv.flatMap(({ localEndpoint }) => localEndpoint?.port ?? []),
-    );
-    expect(ports.map((own) => own.some((port) => port >= 21470 && port <= 21499))).toEqual([true, true]);
+    // The first port of the range is in use on each executor's host.
+    for (const { host } of sc.executors()) {
+      const socket = connect(21470, host);
+      await once(socket, 'connect');
+      socket.destroy();
+    }
     const failing = sc.range(0, 8, 1, 8).map(async (n) => {
       if (process.pid === pid) throw new Error('bad disk');
       return new Promise((resolve) => setTimeout(resolve, 300, n));
