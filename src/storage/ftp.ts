@@ -84,7 +84,12 @@ export function ftpFileSystem(authority: string, timeoutMs: number): FileSystem 
       );
       if (start >= plan.size) return;
       const stop = signal ? AbortSignal.any([signal, hangUp.signal]) : hangUp.signal;
-      const transfer = run('read', location, (client) => client.downloadTo(pipe, location.path, plan.from), stop);
+      const download = async (client: Client) => {
+        await client.downloadTo(pipe, location.path, plan.from);
+        // Some servers keep the offset for every later transfer of the session.
+        if (plan.from > 0) client.close();
+      };
+      const transfer = run('read', location, download, stop);
       transfer.catch((error: Error) => pipe.destroy(error));
       let at = start;
       try {

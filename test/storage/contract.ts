@@ -25,6 +25,11 @@ export function behavesAsFileSystem(open) {
       const read = await buffer(storage.read(at('a/b'), { start, end }));
       expect(read.equals(bytes.subarray(start, end)), `${start} to ${end}`).toBe(true);
     }
+    expect((await buffer(storage.read(at('a/b'), { start: 2_000_000 }))).length).toBe(500_000);
+    expect(
+      (await buffer(storage.read(at('a/b'), { end: 9 }))).equals(bytes.subarray(0, 9)),
+      'after a later range',
+    ).toBe(true);
     await storage.write(at('a/b'), []);
     expect(await text(storage.read(at('a/b')))).toBe('');
     expect(await text(storage.read(at('a/b'), { start: 3 }))).toBe('');
