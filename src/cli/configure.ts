@@ -13,20 +13,14 @@ const badFlag = (message: string, remedy: string): TshellError =>
 
 function withTotalCores(settings: Settings, text: string): Settings {
   const source = '--total-executor-cores';
-  const master = setting(settings, 'master');
-  const each = master.kind === 'yarn' ? setting(settings, 'executor.cores') : 1;
+  const each = setting(settings, 'executor.cores');
   if (!/^\d+$/.test(text) || Number(text) < each) {
     throw badFlag(`${source} cannot be "${text}".`, `Give a whole number of ${each} or more.`);
   }
-  const count = Math.floor(Number(text) / each);
-  const name = master.kind === 'yarn' ? 'executor.instances' : 'master';
-  if (master.kind === 'local') {
-    const cores = settings.master ? Math.min(count, master.cores) : count;
-    const value = `local[${[cores, master.maxFailures].filter(Boolean)}]`;
-    return resolveSettings([{ source, values: { [name]: value } }], settings).settings;
-  }
-  if (settings[name]?.source === '--num-executors' && setting(settings, 'executor.instances') <= count) return settings;
-  return resolveSettings([{ source, values: { [name]: String(count) } }], settings).settings;
+  const isNamed = settings['executor.instances']?.source === '--num-executors';
+  const count = Math.min(Math.floor(Number(text) / each), isNamed ? setting(settings, 'executor.instances') : Infinity);
+  const values = { 'executor.instances': String(count), 'executor.cores': String(each) };
+  return resolveSettings([{ source, values }], settings).settings;
 }
 
 export function settingsOf(flags: Flags, env = process.env): { settings: Settings; warnings: string[] } {
@@ -41,6 +35,8 @@ export function settingsOf(flags: Flags, env = process.env): { settings: Setting
   if (flags.minicluster && master.kind !== 'yarn') {
     throw badFlag(`--minicluster cannot be used with the master ${master.text}.`, 'Leave out one of the two.');
   }
+  if (flags.queue !== undefined && master.kind !== 'yarn')
+    warnings.push('--queue has no effect without --master yarn.');
   const total = flags.totalExecutorCores;
   return { settings: total === undefined ? settings : withTotalCores(settings, total), warnings };
 }
