@@ -86,6 +86,7 @@ export class Encoder {
     else if (types.isSet(value)) this.items(SET, value.size, value, depth);
     else if (types.isDate(value) && !Number.isNaN(value.getTime())) this.double(DATE, value.getTime());
     else if (types.isDate(value)) throw cannotPass('an invalid Date', 'Pass null for a date that is missing.');
+    else if (types.isBoxedPrimitive(value)) this.value(value.valueOf(), depth);
     else if (types.isPromise(value)) throw cannotPass('a promise', 'Await it first.');
     else if (typeof value === 'function') {
       throw cannotPass(

@@ -33,7 +33,7 @@ export function findJavaCommand(side: Side): string {
   throw new TshellError('NO_JAVA', `There is no Java on ${sideName(side.id)}: ${reason}.`, {
     remedy: side.isContainer
       ? "Name the nodes' Java with --conf spark.executorEnv.JAVA_HOME=/path/to/jdk."
-      : 'Install Java 8 or later, or point JAVA_HOME at it.',
+      : 'Install Java 8 or later, or point JAVA_HOME at it. To use only the Java of the nodes, call Java.type inside a task.',
   });
 }
 
