@@ -85,9 +85,17 @@ async function fromMaven(coordinates: readonly string[], context: Acquisition): 
   const repositories = setting(settings, 'jars.repositories') ?? [];
   const progress = new Progress((event) => host.emit(event), `resolving ${coordinates.join(', ')}`, 'items');
   const onDownload = (): void => progress.add(1);
+  const onWarning = (text: string): void => host.emit({ type: 'notice', level: 'warning', text });
+  // Maven takes seconds even when it downloads nothing.
+  const ticker = setInterval(() => progress.add(0), 500);
   const jars = await store
-    .withScratch((cwd) => resolvePackages({ coordinates, excludes, repositories }, { cwd, signal, onDownload }))
-    .finally(() => progress.end());
+    .withScratch((cwd) =>
+      resolvePackages({ coordinates, excludes, repositories }, { cwd, signal, onDownload, onWarning }),
+    )
+    .finally(() => {
+      clearInterval(ticker);
+      progress.end();
+    });
   const artifacts = [];
   for (const { coordinates: origin, path, root } of jars) {
     const content = { chunks: createReadStream(path), size: statSync(path).size };
@@ -153,13 +161,10 @@ async function findSources(kind: ArtifactKind, place: string, { host, signal }: 
 }
 
 async function fromSource(kind: ArtifactKind, source: string, context: Acquisition): Promise<Artifact[]> {
-  const { host, present, signal } = context;
+  const { host, signal } = context;
   const { cwd } = host.environment;
-  if (kind === 'jar' && !existsSync(resolve(cwd, source))) {
-    const added = present.find((artifact) => artifact.kind === 'jar' && artifact.name === source);
-    if (added) return [{ ...added, position: undefined }];
-    if (looksLikeCoordinates(source)) return fromMaven([source], context);
-  }
+  if (kind === 'jar' && looksLikeCoordinates(source) && !existsSync(resolve(cwd, source)))
+    return fromMaven([source], context);
   const { place, alias } = splitAlias(source, cwd);
   if (place.startsWith('local:')) return [fromNodes(kind, place, alias, context)];
   const storage = storageOf(host);
@@ -182,6 +187,12 @@ async function fromSource(kind: ArtifactKind, source: string, context: Acquisiti
   return artifacts;
 }
 
+/** With a position, the name of an added jar means that jar, unless it is also the path that the jar was read from. */
+function jarToMove(name: string, { host, present }: Acquisition): Artifact | undefined {
+  const path = resolve(host.environment.cwd, name);
+  return present.find((jar) => jar.kind === 'jar' && jar.name === name && !(jar.origin === path && existsSync(path)));
+}
+
 export async function acquire(request: AddRequest, context: Acquisition): Promise<Artifact[]> {
   if (request.type === 'folder') {
     const { kind, name, folder, origin = folder, meta } = request;
@@ -193,6 +204,11 @@ export async function acquire(request: AddRequest, context: Acquisition): Promis
     return artifacts;
   }
   if (request.type === 'packages') artifacts.push(...(await fromMaven(request.coordinates, context)));
-  else for (const source of request.sources) artifacts.push(...(await fromSource(request.kind, source, context)));
+  else {
+    for (const source of request.sources) {
+      const moved = request.position && jarToMove(source, context);
+      artifacts.push(...(moved ? [moved] : await fromSource(request.kind, source, context)));
+    }
+  }
   return artifacts.map((artifact) => ({ ...artifact, position: request.position }));
 }

@@ -33,7 +33,7 @@ export interface Artifact {
 export interface Snapshot<A extends Artifact = Artifact> {
   /** Grows with every change. */
   readonly version: number;
-  /** The version at which the jars last changed. JVMs keep their loaded classes while it stays the same. */
+  /** The version at which the classpath last changed. JVMs keep their loaded classes while it stays the same. */
   readonly classpathVersion: number;
   /** Jars of one position stand in classpath order. */
   readonly artifacts: readonly A[];
@@ -94,5 +94,9 @@ export const installerService = defineService<{ install(snapshot: Snapshot): Ins
 export const blobService = defineService<{
   read(range: { hash: string; offset: number; length: number }): Uint8Array;
 }>('blobs');
+
+/** Besides jars, a logging configuration is on the classpath, where log4j and logback look for it. */
+export const isOnClasspath = ({ kind, name }: Artifact): boolean =>
+  kind === 'jar' || (kind === 'file' && /^(log4j2?\.(properties|xml)|logback\.xml)$/.test(name));
 
 export const shortHash = (hash: string): string => hash.slice(0, 12);

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
 import { TshellError } from '../errors/error.ts';
-import type { Artifact, Change, Snapshot } from './artifact.ts';
+import { type Artifact, type Change, isOnClasspath, type Snapshot } from './artifact.ts';
 
 export interface Revision {
   readonly artifacts: readonly Artifact[];
@@ -104,6 +104,6 @@ export function withRemoved(present: readonly Artifact[], name: string): Revisio
 export function nextSnapshot(snapshot: Snapshot, { artifacts, changes }: Revision): Snapshot {
   const real = changes.filter(({ outcome }) => outcome !== 'unchanged');
   const version = snapshot.version + (real.length ? 1 : 0);
-  const jarsChanged = real.some(({ artifact }) => artifact.kind === 'jar');
-  return { version, classpathVersion: jarsChanged ? version : snapshot.classpathVersion, artifacts };
+  const classpathChanged = real.some(({ artifact }) => isOnClasspath(artifact));
+  return { version, classpathVersion: classpathChanged ? version : snapshot.classpathVersion, artifacts };
 }

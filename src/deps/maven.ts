@@ -42,7 +42,7 @@ function repository(text: string, index: number): string {
   return `<repository>${tags({ id, url })}</repository>`;
 }
 
-export function projectFor({ coordinates, excludes, repositories }: MavenRequest): string {
+function projectFor({ coordinates, excludes, repositories }: MavenRequest): string {
   const exclusions = `<exclusions>${excludes.map(exclusion).join('')}</exclusions>`;
   const dependency = ({ group, artifact, version, classifier }: Coordinates): string =>
     `<dependency>${tags({ groupId: group, artifactId: artifact, version, classifier })}${exclusions}</dependency>`;
@@ -59,7 +59,7 @@ const LISTED =
   /^\s*([^:\s]+):([^:]+):[^:]+:(?:([^:]+):)?([^:]+):(?:compile|runtime):(.+?\.jar)(?: \(optional\) ?)?(?: -- .*)?$/;
 
 /** Maven lists each requested artifact followed by what it brought, in classpath order. */
-export function parseListing(listing: string, requested: readonly string[]): ResolvedJar[] {
+function parseListing(listing: string, requested: readonly string[]): ResolvedJar[] {
   const roots = requested.map(parseCoordinates);
   let root = requested[0];
   return stripVTControlCharacters(listing)
@@ -85,11 +85,14 @@ function explain(errors: readonly string[]): string {
     .replace(/\/\/[^/\s@]+@/g, '//');
 }
 
-export async function resolvePackages(request: MavenRequest, run: Omit<MavenRun, 'need'>): Promise<ResolvedJar[]> {
+export async function resolvePackages(
+  request: MavenRequest,
+  { onWarning, ...run }: Omit<MavenRun, 'need'> & { onWarning(text: string): void },
+): Promise<ResolvedJar[]> {
   const wanted = request.coordinates.join(', ');
   await mkdir(run.cwd);
   await writeFile(join(run.cwd, 'pom.xml'), projectFor(request));
-  const { ok, errors } = await runMaven(
+  const { ok, errors, warnings } = await runMaven(
     [
       // Also asks again for what an earlier attempt did not find, which Maven would otherwise remember for a day.
       '--update-snapshots',
@@ -111,5 +114,7 @@ export async function resolvePackages(request: MavenRequest, run: Omit<MavenRun,
         'Check the coordinates. Other repositories go in --repositories; mirrors and logins in ~/.m2/settings.xml.',
     });
   }
+  // Without a usable POM, Maven goes on and leaves out whatever the artifact depends on.
+  for (const text of new Set(warnings)) if (text.startsWith('The POM for')) onWarning(`Maven: ${text}`);
   return parseListing(await readFile(join(run.cwd, 'resolved.txt'), 'utf8'), request.coordinates);
 }

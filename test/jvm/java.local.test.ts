@@ -88,6 +88,7 @@ describe.each([
       "Map(2) { 'a' => [ 1, <Buffer ff> ], 'b' => Map(1) { 2 => null } }",
     ],
     ['[S.sum([1, 2 ** 40]), S.grid([[1], new Int32Array([2, 3])])]', '[ 1099511627777, [ [ 1 ], [ 2, 3 ] ] ]'],
+    ["S.same(new (Java.type('java.lang.String'))(Buffer.from('é'), 'UTF-8'))", "'é'"],
     ["S.same('x'.repeat(3e6)).length", '3000000'],
     [
       '((s) => [s.total, (s.total = 7), s.total, s instanceof S, 1 instanceof S])(new S(2))',

@@ -159,6 +159,14 @@ test('ServiceLoader sees an added jar', async () => {
   expect(await output(`console.log(${providers}, inTask(() => ${providers}))`)).toBe("[ 'svc.Job' ] [ 'svc.Job' ]\n");
 });
 
+test('a shipped log4j.properties is on the classpath', async () => {
+  const read = "Java.type('java.util.ResourceBundle').getBundle('log4j').getString('level')";
+  for (const level of ['INFO', 'DEBUG']) {
+    writeFileSync(join(folder, 'log4j.properties'), `level=${level}`);
+    expect(await output(`:file log4j.properties\nconsole.log(inTask(() => ${read}))`)).toContain(`\n${level}\n`);
+  }
+});
+
 test('JDBC sees a driver from Maven that was added after DriverManager first looked', async () => {
   const query = `(() => {
     const rows = Java.type('java.sql.DriverManager').getConnection('jdbc:h2:mem:').createStatement().executeQuery('select 6 * 7');

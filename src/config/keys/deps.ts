@@ -54,5 +54,8 @@ export const depsKeys = {
   'executor.extraJavaOptions': executor.options,
   'executor.extraClassPath': executor.classPath,
   'executor.extraLibraryPath': executor.libraryPath,
-  'executor.userClassPathFirst': executor.userFirst,
+  'executor.userClassPathFirst': {
+    ...executor.userFirst,
+    aliases: ['files.userClassPathFirst', 'yarn.user.classpath.first'],
+  },
 };

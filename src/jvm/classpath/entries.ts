@@ -1,8 +1,8 @@
 /** The classpath of one side, in the order in which its JVM searches it. */
 import { readdirSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { setting } from '../../config/settings.ts';
-import type { Installed, InstalledArtifact, Position } from '../../deps/artifact.ts';
+import { type Installed, type InstalledArtifact, isOnClasspath, type Position } from '../../deps/artifact.ts';
 import { roleOf, type Side } from '../host/runtime.ts';
 
 export interface Entry {
@@ -77,6 +77,9 @@ export function effectiveClasspath({ artifacts }: Installed, side: Side): Entry[
   const middle = setting(side.settings, `${role}.userClassPathFirst`)
     ? [...at(undefined), ...given]
     : [...given, ...at(undefined)];
+  const logging = artifacts
+    .filter((artifact) => artifact.kind === 'file' && isOnClasspath(artifact))
+    .map((artifact): Entry => ({ name: artifact.name, path: dirname(artifact.path), source: 'added', artifact }));
   const seen = new Set<string>();
-  return [...at('first'), ...middle, ...at('last')].filter(({ path }) => !seen.has(path) && seen.add(path));
+  return [...logging, ...at('first'), ...middle, ...at('last')].filter(({ path }) => !seen.has(path) && seen.add(path));
 }
