@@ -8,3 +8,8 @@ import { decodeValue } from '../codec/graph/decoder.ts';
 export function revive(bytes: Uint8Array): unknown {
   return decodeValue(new ByteReader(bytes), 'always');
 }
+
+/** One more copy within a task, such as a zero for each key. It leaves the state of classes as the task has made it. */
+export function reviveAgain(bytes: Uint8Array): unknown {
+  return decodeValue(new ByteReader(bytes), 'newer');
+}

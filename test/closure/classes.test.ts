@@ -110,6 +110,11 @@ describe.each([
     expect(new Tax().rate).toBe(2);
   });
 
+  test('a task starts from the captured statics, and further copies within it leave them alone', () => {
+    const { bytes } = capture(script('class A { static made = 0 } return () => ++A.made'));
+    expect([there.revive(bytes)(), there.reviveAgain(bytes)(), there.revive(bytes)()]).toEqual([1, 2, 1]);
+  });
+
   test('a private field is named in a path', () => {
     const fn = script('class A { #pending = Promise.resolve() } const a = new A(); return () => a');
     expect(() => capture(fn)).toThrow('Cannot send a.#pending: it is a promise');

@@ -5,6 +5,7 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { runInThisContext } from 'node:vm';
 import { withUndo } from './undo.ts';
 
 export type AnyFunction = (...args: unknown[]) => unknown;
@@ -108,11 +109,31 @@ export function scopesOf(fn: object): Scope[] {
   return Array.from((internalsOf(fn, '[[Scopes]]')[0] ?? []) as ArrayLike<Scope>);
 }
 
+const namedScripts = new Map<string, string>();
+const unread: { fn: object; file: string }[] = [];
+
+/** Evaluates the user's code, and notes which file its script stands for. That spares a job the debugger's start. */
+export function evaluateAs(file: string, lineOffset: number, expression: string): unknown {
+  // The marker comes last, because V8 gives no location for a function on line -1.
+  const [value, fn] = runInThisContext(`[${expression}\n, () => {}]`, { filename: file, lineOffset });
+  if (!scripts) unread.push({ fn, file });
+  return value;
+}
+
+function urlOf(scriptId: string): string {
+  while (!namedScripts.has(scriptId)) {
+    const next = unread.pop();
+    if (!next) return enableDebugger().get(scriptId) ?? '<anonymous>';
+    namedScripts.set((internalsOf(next.fn, '[[FunctionLocation]]')[0] as Debugger.Location).scriptId, next.file);
+  }
+  return namedScripts.get(scriptId) as string;
+}
+
 /** V8 points at a function's parameters, or at the start of an arrow function or a class without a constructor. */
 export function locationOf(fn: object): Location | undefined {
   const at = internalsOf(fn, '[[FunctionLocation]]')[0] as Debugger.Location | undefined;
   if (!at) return undefined;
-  const url = enableDebugger().get(at.scriptId) ?? '<anonymous>';
+  const url = urlOf(at.scriptId);
   const file = url.startsWith('file:///') ? fileURLToPath(url) : url;
   return { file, line: at.lineNumber, column: at.columnNumber ?? 0 };
 }

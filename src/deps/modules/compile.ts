@@ -63,8 +63,8 @@ function compileScript(file: string, code: string): CompiledModule {
 export function compileModule(file: string, source: string): CompiledModule {
   const text = source.replace(/^#!/, '//');
   try {
-    if (extname(file) !== '.json') {
-      return compileScript(file, /\.[cm]?ts$/.test(file) ? stripTypes(text, { dropUnusedImports: true }) : text);
+    if (extname(file).toLowerCase() !== '.json') {
+      return compileScript(file, /\.[cm]?ts$/i.test(file) ? stripTypes(text, { dropUnusedImports: true }) : text);
     }
     JSON.parse(text);
     return { format: 'json', code: text, imports: [], mentions: [] };

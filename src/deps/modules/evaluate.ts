@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { runInThisContext } from 'node:vm';
+import { type AnyFunction, evaluateAs } from '../../codec/code/inspector.ts';
 
 export interface StaticImport {
   readonly specifier: string;
@@ -62,7 +62,7 @@ export function prepare(
     return () => {};
   }
   const meta = { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) };
-  const outer = runInThisContext(code, { filename: file, lineOffset: -1 });
+  const outer = evaluateAs(file, -1, code) as (...args: unknown[]) => AnyFunction;
   const require = importer('require') as { main?: object };
   // So that `require.main === module` holds in a submitted program.
   if (file === process.argv[1]) require.main = module;
@@ -70,9 +70,9 @@ export function prepare(
   if (format === 'commonjs') return () => void body.call(module.exports, module.exports, module);
   const namespace = newNamespace();
   module.exports = namespace;
-  const steps: Generator = body((getters: Record<string, () => unknown>) => {
+  const steps = body((getters: Record<string, () => unknown>) => {
     for (const [name, get] of Object.entries(getters)) forward(namespace, name, get);
-  });
+  }) as Generator;
   steps.next();
   return (namespaces) => {
     imports.forEach(({ specifier, names, exportsAll }, i) => {

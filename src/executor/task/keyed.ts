@@ -1,5 +1,5 @@
 /** The operators that bring a partition's equal keys together, on top of the spilling tables. */
-import { revive } from '../../closure/revive.ts';
+import { revive, reviveAgain } from '../../closure/revive.ts';
 import type { Combiner, JoinKind } from '../../plan/graph.ts';
 import { Aggregator } from '../spill/aggregator.ts';
 import { CoGrouper } from '../spill/cogrouper.ts';
@@ -42,7 +42,7 @@ export function reviveCombiner(combiner: Combiner): Combining {
         return { create: revive(combiner.create) as Combining['create'], merge, mergeCombined };
       const zero = revive(combiner.zero);
       const isShareable = Object(zero) !== zero;
-      return { create: (value) => merge(isShareable ? zero : revive(combiner.zero), value), merge, mergeCombined };
+      return { create: (value) => merge(isShareable ? zero : reviveAgain(combiner.zero), value), merge, mergeCombined };
     }
   }
 }

@@ -1,6 +1,6 @@
 /** Runs code among the user's variables. It shows nothing: that is the runner's job. */
 import { dirname, isAbsolute } from 'node:path';
-import { runInThisContext } from 'node:vm';
+import { type AnyFunction, evaluateAs } from '../../codec/code/inspector.ts';
 import { exposePrivateFields } from '../../codec/code/private-syntax.ts';
 import { formatFrame } from '../../errors/frames.ts';
 import type { PastCell } from '../services.ts';
@@ -124,7 +124,7 @@ export class Evaluator {
     const text = `($shadows) => { ${scope}return ${open}\n${code}\n${close} }`;
     try {
       const exposed = exposePrivateFields(text, { file, firstLine: firstLine + line - 1 });
-      return runInThisContext(exposed, { filename: file, lineOffset: firstLine + line - 2 })(shadows);
+      return (evaluateAs(file, firstLine + line - 2, exposed) as AnyFunction)(shadows);
     } catch (error) {
       throw withFrame(error, file);
     }
