@@ -32,10 +32,12 @@ export async function stopCellsByForce(): Promise<void> {
   const { Session } = await import('node:inspector');
   const session = new Session();
   session.connect();
+  let attached: string | undefined;
   await new Promise<void>((resolve) => {
     const timer = setTimeout(resolve, ANSWER_WAIT_MS);
     session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
       if (!workerInfo.title.endsWith(CELLS_THREAD_NAME)) return;
+      attached = sessionId;
       for (const request of FORCED_STOP) {
         session.post('NodeWorker.sendMessageToWorker', { sessionId, message: JSON.stringify(request) });
       }
@@ -47,5 +49,8 @@ export async function stopCellsByForce(): Promise<void> {
     });
     session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
   });
+  // Disconnecting alone leaves the worker's side attached, and closure capture would wait there for a debugger.
+  session.post('NodeWorker.disable');
+  if (attached) session.post('NodeWorker.detach', { sessionId: attached });
   session.disconnect();
 }

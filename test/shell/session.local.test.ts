@@ -89,6 +89,8 @@ describe('an interrupt keeps variables and cached data', () => {
     expect((await running).stderr).toBe('');
     expect(await out('await new Promise((done) => setTimeout(done)); kept.sum() === sum')).toMatch(/^true\n$/m);
     expect(await out(':jobs')).not.toContain('running');
+    // Capturing an undefined variable pauses the thread, which a debugger left attached would never resume.
+    expect(await out('sc.range(1).map(((unset) => () => unset)()).count()')).toBe('1\n');
   });
 });
 
