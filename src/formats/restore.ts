@@ -2,7 +2,7 @@
 import { describeKinds, Kind, NUMBERS, type Shape } from './shape.ts';
 import { isPlainObject, setField } from './values.ts';
 
-export type Restore = (value: unknown) => unknown;
+type Restore = (value: unknown) => unknown;
 
 /** The kinds that JSON writes as strings, and as arrays or objects. */
 const AS_STRING = Kind.string | Kind.date | Kind.bytes | Kind.nonFinite;

@@ -83,7 +83,7 @@ class CsvCutter implements Cutter {
 
 const FIRST_LOOK = 32 * 1024;
 
-export interface LookBack {
+interface LookBack {
   readonly input: Input;
   readonly dialect: Dialect;
   readonly maxRecordBytes: number;

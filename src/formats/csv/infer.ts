@@ -6,7 +6,7 @@ import { type DecimalMark, parseNumber } from './numbers.ts';
 
 export type TypeName = 'string' | 'number' | 'bigint' | 'boolean' | 'date';
 
-export interface ColumnSample {
+interface ColumnSample {
   readonly name: string;
   /** Trimmed, and without the empty ones. */
   readonly cells: readonly string[];
@@ -14,14 +14,14 @@ export interface ColumnSample {
   readonly stated?: TypeName;
 }
 
-export interface Conventions {
+interface Conventions {
   readonly separator: string;
   readonly decimal?: DecimalMark;
   readonly dateOrder?: DateOrder;
 }
 
 /** `note` tells the user of a choice that they might have made otherwise. */
-export interface Inferred {
+interface Inferred {
   readonly type: ColumnType;
   readonly note?: string;
 }

@@ -45,7 +45,7 @@ export interface CsvDetails extends RecordSettings, SampleRules {
   readonly types: readonly ColumnType[];
 }
 
-export interface Layout {
+interface Layout {
   /** The offset of the first row. */
   readonly dataStart: number;
   /** For each field of a record, its column. */

@@ -3,7 +3,7 @@ import type { Encoder, Sink } from '../sink/sink.ts';
 import { cellsOf, type Table } from '../table.ts';
 import { type CellStyle, cellWriter } from './saved-cells.ts';
 
-export interface CsvStyle extends CellStyle {
+interface CsvStyle extends CellStyle {
   readonly header: boolean;
 }
 

@@ -53,7 +53,7 @@ export function bareMetadata(metadata: FileMetaData, root: SchemaTree): FileMeta
   return { ...metadata, schema, row_groups };
 }
 
-export type ReadValue = (value: unknown) => unknown;
+type ReadValue = (value: unknown) => unknown;
 
 function orNull(decode: Decode | undefined): ReadValue {
   if (!decode) return (value) => value ?? null;

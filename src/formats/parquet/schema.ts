@@ -11,11 +11,11 @@ const DECIMAL_DIGITS = 38;
 const DECIMAL_LIMIT = 10n ** BigInt(DECIMAL_DIGITS);
 
 /** Counts roughly the bytes that values will take. */
-export interface Meter {
+interface Meter {
   bytes: number;
 }
 
-export interface Field {
+interface Field {
   /** The field and all below it, depth first. */
   readonly elements: SchemaElement[];
   /** Gives a value as hyparquet-writer wants it. */

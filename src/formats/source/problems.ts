@@ -13,6 +13,10 @@ export class Flaw extends Error {
 /** A flaw after which nobody can say where the next record starts, so that it cannot be skipped. */
 export class FatalFlaw extends Flaw {}
 
+const damaged = (what: string): Flaw => new Flaw(what, 'Fetch or write the file again.');
+export const truncated = (codec: string): Flaw => damaged(`the ${codec} data ends too early, so the file is truncated`);
+export const corrupt = (codec: string, why: string): Flaw => damaged(`the ${codec} data is corrupt (${why})`);
+
 /** `place` is a file's name, with the line if there is one. */
 export function badInput(place: string, cause: string, remedy?: string): TshellError {
   return new TshellError('BAD_INPUT', `Cannot read ${place}: ${cause}.`, { remedy });

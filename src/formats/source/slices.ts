@@ -12,7 +12,7 @@ const SLOP = 0.1;
 /** A file of unknown size is taken to be worth a task. */
 export const weightOf = (size: number | null): number => (size ?? WORTH_A_TASK) + OPEN_COST;
 
-export interface Sizing {
+interface Sizing {
   /** The weight that one partition should have. */
   readonly share: number;
   /** The most bytes that it may have. */

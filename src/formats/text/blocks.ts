@@ -75,7 +75,7 @@ export class RecordTooLong extends Error {
   }
 }
 
-export interface Span {
+interface Span {
   /** The offset of the stream's first byte. */
   readonly from: number;
   /** Whether that byte belongs to a record that started earlier, which is then left out. */

@@ -4,8 +4,7 @@
  */
 import bzip2 from 'unbzip2-stream/lib/bzip2.js';
 import { type Chunks, Lookahead } from '../source/input.ts';
-import { Flaw } from '../source/problems.ts';
-import { corrupt, truncated } from './decompress.ts';
+import { corrupt, Flaw, truncated } from '../source/problems.ts';
 
 const LEVEL_BYTES = 100_000;
 /** The decoder cannot wait for input, so it is always given more than the largest block takes. */

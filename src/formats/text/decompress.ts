@@ -2,16 +2,12 @@
 import { createGunzip } from 'node:zlib';
 import { codeOf, messageOf } from '../../errors/error.ts';
 import type { Chunks } from '../source/input.ts';
-import { Flaw } from '../source/problems.ts';
+import { corrupt, Flaw, truncated } from '../source/problems.ts';
 
 export const MAGIC_BYTES = 10;
 
 /** Deflate expands at most a thousandfold, so this bounds what one step holds. */
 const STEP = 32 * 1024;
-
-const damaged = (what: string): Flaw => new Flaw(what, 'Fetch or write the file again.');
-export const truncated = (codec: string): Flaw => damaged(`the ${codec} data ends too early, so the file is truncated`);
-export const corrupt = (codec: string, why: string): Flaw => damaged(`the ${codec} data is corrupt (${why})`);
 
 /** Driven by hand: a piped stream drops its buffered output on an error, and ignores whatever follows a zero byte. */
 async function* gunzip(chunks: Chunks): Chunks {

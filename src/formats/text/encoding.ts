@@ -16,7 +16,7 @@ export interface Encoding {
   decodeLossily(bytes: Buffer): string;
 }
 
-export const UTF8: Encoding = {
+const UTF8: Encoding = {
   name: 'utf-8',
   decode: (bytes) => (isAscii(bytes) ? bytes.toString('latin1') : isUtf8(bytes) ? bytes.toString() : undefined),
   decodeLossily: (bytes) => bytes.toString(),

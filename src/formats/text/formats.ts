@@ -26,7 +26,7 @@ export interface WholeTextOptions extends Pick<TextOptions, 'partitions' | 'enco
   readonly onError?: 'fail' | 'replace';
 }
 
-export function splitLines(text: string): string[] {
+function splitLines(text: string): string[] {
   const lines = text.includes('\r') ? text.split(/\r\n?|\n/) : text.split('\n');
   if (lines.at(-1) === '') lines.pop();
   return lines;

@@ -14,7 +14,7 @@ import { decompressorFor, MAGIC_BYTES } from './decompress.ts';
 import { detectEncoding } from './detect-encoding.ts';
 import { byteOrderMark, type Encoding, loadEncoding } from './encoding.ts';
 
-export const HEAD_BYTES = 256 * 1024;
+const HEAD_BYTES = 256 * 1024;
 /** How far past its end a slice expects its last record to reach. */
 const OVERHANG = 64 * 1024;
 
@@ -23,7 +23,7 @@ export interface TextSettings {
   readonly maxRecordBytes: number;
 }
 
-export interface Head {
+interface Head {
   readonly bytes: Buffer;
   /** Whether the file ends with it. */
   readonly isWhole: boolean;
