@@ -41,6 +41,7 @@ export class ShuffleWriter {
   /** Rows that wait to be combined together. Their values are numbers, which nothing can change meanwhile. */
   private readonly block = { keys: [] as unknown[], values: [] as number[] };
   private blockRows = 0;
+  private rowsToBypass = 0;
   private lastKey: unknown;
 
   constructor(options: ShuffleWriterOptions) {
@@ -82,13 +83,19 @@ export class ShuffleWriter {
   private accept(key: unknown, value: unknown): void {
     if (this.combiners === undefined) {
       this.write(key, value);
+    } else if (this.rowsToBypass > 0) {
+      this.rowsToBypass--;
+      this.write(key, this.options.combine?.create(value));
     } else if (typeof value === 'number' && this.combiners.prefersBlocks && this.isFresh(key)) {
       this.block.keys[this.blockRows] = key;
       this.block.values[this.blockRows] = value;
       if (++this.blockRows === BLOCK_ROWS) this.combineBlock();
-    } else {
-      if (this.blockRows > 0) this.combineBlock();
-      if (this.combiners.add(key, value)) this.writeOut();
+    } else if (this.blockRows > 0) {
+      // The earlier rows go first, and may fill the table.
+      this.combineBlock();
+      this.accept(key, value);
+    } else if (this.combiners.add(key, value)) {
+      this.writeOut();
     }
   }
 
@@ -117,6 +124,7 @@ export class ShuffleWriter {
       for (let i = 0; i < keys.length; i++) this.write(keys[i], values[i]);
     }
     this.scatter.flush();
+    this.rowsToBypass = this.combiners?.rowsToBypass ?? 0;
     this.combiners = this.newCombiners();
   }
 

@@ -16,6 +16,7 @@ export class Aggregator {
   private readonly level: number;
   private combiners: Combiners;
   private overflow: Overflow | undefined;
+  private rowsToBypass = 0;
 
   constructor(aggregation: Aggregation, workspace: Workspace, level = 0) {
     this.aggregation = aggregation;
@@ -26,11 +27,19 @@ export class Aggregator {
 
   add(batch: PairBatch): void {
     const { keys, values } = batch;
+    const { create } = this.aggregation;
     for (let start = 0, end = 0; start < keys.length; start = end) {
-      const { combiners } = this;
-      const inBlock = combiners.prefersBlocks;
-      end = inBlock ? Math.min(start + BLOCK_ROWS, keys.length) : start + 1;
-      if (inBlock ? combiners.addBlock(batch, start, end) : combiners.add(keys[start], values[start])) this.makeRoom();
+      const { combiners, overflow } = this;
+      end = start + 1;
+      if (overflow !== undefined && this.rowsToBypass > 0) {
+        this.rowsToBypass--;
+        overflow.add(0, keys[start], create(values[start]));
+      } else if (combiners.prefersBlocks) {
+        end = Math.min(start + BLOCK_ROWS, keys.length);
+        if (combiners.addBlock(batch, start, end)) this.makeRoom();
+      } else if (combiners.add(keys[start], values[start])) {
+        this.makeRoom();
+      }
     }
   }
 
@@ -56,6 +65,7 @@ export class Aggregator {
     // A key that is alone would only come back as large as it is now.
     if (combiners.size === 1) return;
     this.overflow ??= new Overflow(workspace, this.level, 1, key);
+    this.rowsToBypass = combiners.rowsToBypass;
     this.spill(this.overflow);
   }
 

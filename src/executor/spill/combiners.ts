@@ -22,6 +22,7 @@ export interface Combine {
 
 export const BLOCK_ROWS = 256;
 const MIN_KEYS_FOR_BLOCKS = 2048;
+const MIN_KEYS_FOR_BYPASS = 8;
 const SAMPLES = 32;
 const RECENT = 16;
 const WATCHED = 8;
@@ -40,7 +41,7 @@ export class Combiners {
   private readonly meter = new Meter();
   private readonly recent = new Int32Array(RECENT);
   private readonly ids = new Int32Array(BLOCK_ROWS);
-  private merges = 0;
+  private rows = 0;
   private watched: number[] = [];
   private bytes = 0;
   private weighings = 0;
@@ -60,6 +61,14 @@ export class Combiners {
     return this.table.size;
   }
 
+  /**
+   * Asked of a full table: how many of the next rows should go past the table, each as a combiner of its own. When
+   * nearly every key came once, holding rows gains nothing. The table is tried again later, as the data may change.
+   */
+  get rowsToBypass(): number {
+    return this.size >= MIN_KEYS_FOR_BYPASS && this.size > 0.9 * this.rows ? 16 * this.rows : 0;
+  }
+
   keyOf(id: number): unknown {
     return this.table.keys.get(id);
   }
@@ -68,9 +77,10 @@ export class Combiners {
   add(key: unknown, value: unknown): boolean {
     const { values, create, merge } = this;
     const id = this.table.intern(key);
+    this.rows++;
     if (id < values.length) {
       this.inflowBytes += this.meter.weigh(value);
-      this.recent[this.merges++ & (RECENT - 1)] = id;
+      this.recent[this.rows % RECENT] = id;
       values.set(id, merge(values.get(id), value));
     } else {
       const combiner = create(value);
@@ -94,6 +104,7 @@ export class Combiners {
     const ids = end - start === BLOCK_ROWS ? this.ids : this.ids.subarray(0, end - start);
     const bytesBefore = table.bytes;
     table.internAll(keys, start, ids);
+    this.rows += ids.length;
     let row = start;
     try {
       for (; row < end; row++) {
@@ -128,7 +139,6 @@ export class Combiners {
     this.stepBytes = Math.ceil(Math.max(FIRST_STEP_BYTES, Math.min(2 * this.stepBytes, room / growth, 2 ** 20)));
     this.bytes = bytes;
     this.inflowBytes = 0;
-    this.merges &= RECENT - 1;
     return this.lease.exceeded(bytes) || this.heaviest.bytes > Math.max(this.budgetBytes / 8, 2 ** 16);
   }
 

@@ -165,9 +165,10 @@ function same(known: unknown, key: unknown): boolean {
 /**
  * An equal value that is safe to keep for long. V8 stores a substring of 13 characters or more as a view that keeps
  * its whole parent alive, such as the block of a file that a word came from; joining and cutting copies it.
+ * Long strings are left to the `HeapWatch`: they cost more to copy, and hide less.
  */
 export function detached(value: unknown): unknown {
-  if (typeof value === 'string') return value.length < 13 ? value : ` ${value}`.slice(1);
+  if (typeof value === 'string') return value.length < 13 || value.length > 64 ? value : ` ${value}`.slice(1);
   if (!Array.isArray(value) || value.constructor !== Array) return value;
   return value.map((member) => (typeof member === 'string' ? detached(member) : member));
 }

@@ -2,6 +2,7 @@
 
 const SLOT_BYTES = 8;
 const OBJECT_BYTES = 32;
+const STRING_BYTES = 32;
 const VIEW_BYTES = 192;
 /** What a Map, a Set or an object used as one spends on each entry. */
 const ENTRY_BYTES = 40;
@@ -16,14 +17,13 @@ export function estimateSize(value: unknown): number {
   return sizeOf(value, undefined, 0);
 }
 
-function stringSize(text: string): number {
-  const { length } = text;
-  // V8 answers the test at once for a string that it stores with one byte a character.
-  return 24 + SLOT_BYTES + (length > 32 && WIDE.test(text) ? 2 : 1) * length;
+/** V8 answers the test at once for a string that it stores with one byte a character. */
+function characterBytes(text: string): number {
+  return text.length > 32 && WIDE.test(text) ? 2 : 1;
 }
 
 function sizeOf(value: unknown, seen: Set<object> | undefined, depth: number): number {
-  if (typeof value === 'string') return stringSize(value);
+  if (typeof value === 'string') return STRING_BYTES + characterBytes(value) * value.length;
   if (typeof value === 'number') return (value | 0) === value ? SLOT_BYTES : SLOT_BYTES + 16;
   if (typeof value === 'bigint') return SLOT_BYTES + 16 + value.toString(16).length / 2;
   if (typeof value !== 'object' || value === null) return SLOT_BYTES;
@@ -76,9 +76,15 @@ export class Meter {
   private gap = 1;
   private passed = 0;
   private samples = 0;
+  private strings = 0;
+  private width = 1;
 
   weigh(value: unknown): number {
-    if (typeof value === 'string') return stringSize(value);
+    if (typeof value === 'string') {
+      // Looking at the characters makes V8 copy a concatenation into one piece, so few strings are looked at.
+      if ((this.strings++ & 63) === 0) this.width = characterBytes(value);
+      return STRING_BYTES + this.width * value.length;
+    }
     if (typeof value !== 'object' && typeof value !== 'bigint') return SLOT_BYTES;
     if (ArrayBuffer.isView(value)) return VIEW_BYTES + value.byteLength;
     return ++this.passed < this.gap ? SLOT_BYTES : this.sample(value);

@@ -51,14 +51,13 @@ export class Sorter {
 
   *finish(): Generator<PairBatch> {
     if (this.runs.length === 0) return yield* this.drain();
-    this.spill();
     while (this.runs.length > this.fanIn) this.compact(Math.min(this.fanIn, this.runs.length - this.fanIn + 1));
-    yield* this.merged(this.runs.splice(0));
+    yield* this.merged(this.runs.splice(0), this.drain());
   }
 
   /** A merge holds a frame of every run, and a frame holds at least one row. */
   private get fanIn(): number {
-    const bytes = Math.max(this.workspace.budgetBytes / 2, MIN_MERGE_BYTES);
+    const bytes = Math.max(this.workspace.budgetBytes / 4, MIN_MERGE_BYTES);
     return Math.max(2, Math.min(MAX_FAN_IN, Math.floor(bytes / this.heaviestRowBytes)));
   }
 
@@ -97,9 +96,9 @@ export class Sorter {
     this.runs.push({ rows, level });
   }
 
-  private *merged(runs: readonly Run[]): Generator<PairBatch> {
-    const sources = runs.map(({ rows }) => rows.batches(0));
-    yield* mergeRuns(sources, this.ascending);
+  /** `latest` are sorted rows that came after the runs and never left memory. */
+  private *merged(runs: readonly Run[], latest: Iterable<PairBatch> = []): Generator<PairBatch> {
+    yield* mergeRuns([...runs.map(({ rows }) => rows.batches(0)), latest], this.ascending);
     for (const { rows } of runs) rows.buckets.dispose();
   }
 }

@@ -57,3 +57,17 @@ test('a key array that starts to be reused late is read before it changes', () =
     range(1000, (i) => [[i, 1], 2]),
   );
 });
+
+test('rows go past a table that combines nothing, and it is tried again later', () => {
+  withWorkspace({ budgetBytes: 20_000 }, (workspace, { dir }) => {
+    const file = join(dir, 'output');
+    const combine = { create: () => 1, merge: (count) => count + 1 };
+    const writer = new ShuffleWriter({ file, partitions: 1, combine, workspace });
+    for (let i = 0; i < 30_000; i++) writer.add(i < 1000 ? `once ${i}` : 'often', 'value');
+    writer.finish();
+    const counts = plainGroups(pairsOf(decodeSegments([readFileSync(file)])))[0][1];
+    expect(counts.reduce((a, b) => a + b)).toBe(29_000);
+    expect(counts[0]).toBe(1);
+    expect(counts.at(-1)).toBeGreaterThan(15_000);
+  });
+});
