@@ -23,12 +23,12 @@ const ROLES = {
 } as const;
 
 /** Text that comes out of the script's double quotes unchanged. An empty `""` breaks up the NodeManager's markers. */
-export function intact(text: string): string {
+function intact(text: string): string {
   return text.replace(/[\\"$`]/g, '\\$&').replace(/\{(?=\{)|\}(?=\})|<(?=[A-Z_]+>)/g, '$&""');
 }
 
 /** One word of the command. */
-export const word = (text: string): string => intact(`'${text.replaceAll("'", "'\\''")}'`);
+const word = (text: string): string => intact(`'${text.replaceAll("'", "'\\''")}'`);
 
 /** Throws for a variable that no script could set, and gives a warning for each that YARN would overwrite. */
 export function checkEnvironment(settings: Settings): string[] {
@@ -59,10 +59,7 @@ export function launchContext(
     ...Object.fromEntries(Object.entries(own).map(([name, value]) => [name, intact(value)])),
   };
   const libraries = setting(settings, keys.libraries);
-  if (libraries) {
-    const rest = environment.LD_LIBRARY_PATH;
-    environment.LD_LIBRARY_PATH = intact(libraries) + (rest ? `:${rest}` : `\${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}`);
-  }
+  if (libraries) environment.LD_LIBRARY_PATH = intact([libraries, own.LD_LIBRARY_PATH].filter(Boolean).join(':'));
   // YARN counts reserved address space against a container. glibc reserves 64 MB for each thread's arena, and V8's trap
   // handler 10 GB for each WebAssembly memory. The variable is in the command because the NodeManager overrides it in the
   // environment. An executor gets no heap flag, which would override its task threads' own limits.

@@ -13,7 +13,6 @@ import {
   missing,
   type Placed,
   type Tracked,
-  type Verdict,
 } from './allocator-state.ts';
 
 /** How long YARN gets to say how a container ended. A lost node would keep silent for ten minutes. */
@@ -83,9 +82,14 @@ function apply(state: AllocatorState, input: Input): Effect[] {
     case 'tasksFailing':
       return strike(state, container.node, STRIKES_TO_EXCLUDE);
     case 'linkClosed':
+      // It is dead or dying. Stopping it now could overwrite its true exit status with ours.
+      expectEnd(state, container, at);
+      return [];
     case 'killRequested':
-      // Stopped rather than released: a release would overwrite the true exit status of a container that is dying.
-      return end(state, container, input.type === 'killRequested' ? 'killed' : undefined, at);
+      if (container.ending) return [];
+      expectEnd(state, container, at);
+      container.verdict = 'killed';
+      return [{ type: 'stop', executor: container }];
   }
 }
 
@@ -106,14 +110,10 @@ function grant(state: AllocatorState, granted: readonly Placed[], at: number): E
   });
 }
 
-function end(state: AllocatorState, container: Tracked, verdict: Verdict | undefined, at: number): Effect[] {
-  if (!container.ending) {
-    Object.assign(container, { ending: true, deadline: at + VERDICT_WAIT_MS });
-    state.changedAt = at;
-  }
-  if (!verdict || container.verdict) return [];
-  container.verdict = verdict;
-  return [{ type: 'stop', executor: container }];
+function expectEnd(state: AllocatorState, container: Tracked, at: number): void {
+  if (container.ending) return;
+  Object.assign(container, { ending: true, deadline: at + VERDICT_WAIT_MS });
+  state.changedAt = at;
 }
 
 function complete(state: AllocatorState, { containerId, status, diagnostics }: Completion, at: number): Effect[] {

@@ -13,7 +13,7 @@ export function withEvidence({ reason, evidence }: Explanation): string {
 }
 
 /** `lead: reason.` */
-export function sentence(lead: string, explanation: Explanation): string {
+function sentence(lead: string, explanation: Explanation): string {
   return `${lead}: ${withEvidence(explanation)}${explanation.evidence ? '' : '.'}`;
 }
 

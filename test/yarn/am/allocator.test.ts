@@ -69,7 +69,7 @@ test("a replacement is asked for when the link closes, and the exit has YARN's s
   am.run('c1', 'a');
   am.feed('linkClosed', { containerId: 'c1' });
   expect(am.asks()).toContain('*=1!');
-  expect(types(am.feed('killRequested', { containerId: 'c1' }))).toEqual(['stop']);
+  expect(types(am.feed('killRequested', { containerId: 'c1' }))).toEqual([]);
   expect(am.complete('c1', -104)).toMatchObject([{ exit: { id: '1', status: -104, causedByApp: true } }]);
   expect(am.complete('c1', -104)).toEqual([]);
 });
@@ -77,7 +77,7 @@ test("a replacement is asked for when the link closes, and the exit has YARN's s
 test('an executor on a node that says nothing more is released, without blame', () => {
   const am = allocator(1);
   am.run('c1', 'a');
-  am.feed('killRequested', { containerId: 'c1' });
+  expect(types(am.feed('killRequested', { containerId: 'c1' }))).toEqual(['stop']);
   expect(am.feed('tick', {}, VERDICT_WAIT_MS)).toMatchObject([{ exit: { id: '1', causedByApp: false } }]);
   expect(takeRequest(am.state, 0).release).toEqual(['c1']);
 });
