@@ -1,5 +1,10 @@
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { kdcMissing } from './src/minicluster/kerberos.ts';
+
+// `*.secure.test.ts` needs the minicluster with Kerberos.
+const noKdc = kdcMissing(process.env);
+if (noKdc) process.stderr.write(`Skipping test/**/*.secure.test.ts. ${noKdc.message} ${noKdc.remedy}\n`);
 
 // `*.test.ts` needs no other process, `*.local.test.ts` runs the built product, `*.yarn.test.ts` needs the minicluster.
 const shared = {
@@ -19,7 +24,7 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.{ts,tsx}'],
-          exclude: ['**/*.{local,yarn}.test.ts'],
+          exclude: ['**/*.{local,yarn,secure}.test.ts'],
           sequence: { groupOrder: 0 },
         },
       },
@@ -32,6 +37,16 @@ export default defineConfig({
           globalSetup: ['test/support/cluster-setup.ts'],
           fileParallelism: false,
           sequence: { groupOrder: 2 },
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: 'secure',
+          include: noKdc ? [] : ['test/**/*.secure.test.ts'],
+          globalSetup: ['test/support/secure-cluster-setup.ts'],
+          fileParallelism: false,
+          sequence: { groupOrder: 3 },
         },
       },
     ],

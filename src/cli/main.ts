@@ -71,8 +71,9 @@ async function run(): Promise<number> {
     ['stop', 'stop it; the files in its HDFS stay'],
   ] as const) {
     const command = minicluster.command(verb).description(description).allowExcessArguments(false);
+    command.option('--secure', 'the one with Kerberos, which runs beside the plain one');
     command.action(async () => {
-      exitCode = await (await import('./minicluster.ts'))[verb]();
+      exitCode = await (await import('./minicluster.ts'))[verb](command.opts());
     });
   }
 

@@ -1,18 +1,28 @@
 /** `tshell minicluster`. Only what a script would read goes to stdout. */
 import { exitCodes, interrupted } from '../errors/error.ts';
+import { kerberosEnv } from '../minicluster/kerberos.ts';
+import { miniclusterLayout } from '../minicluster/layout.ts';
 import { miniclusterStatus, startMinicluster, stopMinicluster } from '../minicluster/minicluster.ts';
 import { ENDING_SIGNALS } from './signals.ts';
+
+interface Choice {
+  readonly secure?: boolean;
+}
 
 const onProgress = (text: string): void => void process.stderr.write(`minicluster: ${text}\n`);
 
 /** Gives the variables that point Hadoop's clients at it. A start that is interrupted leaves no daemon behind. */
-export async function ensureRunning(): Promise<Record<string, string>> {
+export async function ensureRunning({ secure }: Choice = {}): Promise<Record<string, string>> {
   const controller = new AbortController();
   const abort = (): void => controller.abort(interrupted());
   for (const name of ENDING_SIGNALS) process.on(name, abort);
   try {
-    const { confDir } = await startMinicluster({ onProgress, signal: controller.signal });
-    return { HADOOP_CONF_DIR: confDir, YARN_CONF_DIR: confDir };
+    const { confDir } = await startMinicluster({ onProgress, secure, signal: controller.signal });
+    return {
+      HADOOP_CONF_DIR: confDir,
+      YARN_CONF_DIR: confDir,
+      ...(secure && kerberosEnv(miniclusterLayout(process.env, true))),
+    };
   } catch (error) {
     throw controller.signal.reason ?? error;
   } finally {
@@ -21,23 +31,26 @@ export async function ensureRunning(): Promise<Record<string, string>> {
 }
 
 function shellQuoted(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+  return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-export async function start(): Promise<number> {
-  const variables = await ensureRunning();
+export async function start(choice: Choice): Promise<number> {
+  const variables = await ensureRunning(choice);
   onProgress('running; tshell minicluster stop ends it');
   for (const [name, value] of Object.entries(variables)) process.stdout.write(`export ${name}=${shellQuoted(value)}\n`);
   return 0;
 }
 
-export async function stop(): Promise<number> {
-  onProgress((await stopMinicluster({ onProgress })) ? 'stopped' : 'not running');
+export async function stop({ secure }: Choice): Promise<number> {
+  const wasSecureRunning = await stopMinicluster({ onProgress, secure: true });
+  const wasPlainRunning = !secure && (await stopMinicluster({ onProgress }));
+  onProgress(wasSecureRunning || wasPlainRunning ? 'stopped' : 'not running');
   return 0;
 }
 
-export function status(): number {
-  const found = miniclusterStatus();
+/** Of the plain cluster, unless only the secure one is there. */
+export function status({ secure }: Choice): number {
+  const found = miniclusterStatus({ secure: secure || miniclusterStatus().state === 'stopped' });
   const rows =
     found.state === 'stopped'
       ? []

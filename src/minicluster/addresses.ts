@@ -13,6 +13,9 @@ const MASTER_ROLES = [
   'tracker',
   'admin',
   'resourceManagerWeb',
+  'kdc',
+  'nameNodeTls',
+  'dataNodeTls',
 ] as const;
 
 export interface NodeAddresses {

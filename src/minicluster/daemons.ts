@@ -1,11 +1,14 @@
 /** Launches Hadoop's daemons, detached from the command that asked for them. */
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, existsSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { TshellError } from '../errors/error.ts';
 import type { Addresses } from './addresses.ts';
+import { nativeLibraryPath } from './jars.ts';
 import { hadoopJvmFlags, type Java } from './java.ts';
+import { findTool, kdcEnv, kerberosEnv, logIn } from './kerberos.ts';
 import type { Layout } from './layout.ts';
 import { identify, type ProcessId } from './processes.ts';
 
@@ -14,6 +17,7 @@ export interface DaemonSpec {
   /** Under `org.apache.hadoop.`. */
   readonly mainClass: string;
   readonly args: readonly string[];
+  readonly extraEnv?: NodeJS.ProcessEnv;
 }
 
 export interface Daemon extends ProcessId {
@@ -52,7 +56,11 @@ export function daemonSpecs(layout: Layout, at: Addresses): DaemonSpec[] {
 
 const logFile = (layout: Layout, name: string): string => join(layout.logs, `${name}.log`);
 
-async function spawnJvm(java: Java, layout: Layout, { name, mainClass, args }: DaemonSpec): Promise<ChildProcess> {
+async function spawnJvm(
+  java: Java,
+  layout: Layout,
+  { name, mainClass, args, extraEnv }: DaemonSpec,
+): Promise<ChildProcess> {
   const flags = [
     ...hadoopJvmFlags(java),
     '-Xmx768m',
@@ -62,6 +70,10 @@ async function spawnJvm(java: Java, layout: Layout, { name, mainClass, args }: D
     `-Dyarn.log.dir=${layout.logs}`,
     `-Dhadoop.log.dir=${layout.logs}`,
     '-Dhadoop.log.level=INFO',
+    ...(layout.isSecure ? [`-Djava.security.krb5.conf=${kerberosEnv(layout).KRB5_CONFIG}`] : []),
+    ...(layout.isSecure && name.startsWith('nodemanager')
+      ? [`-Djava.library.path=${nativeLibraryPath(layout.native)}`]
+      : []),
     ...['-cp', [layout.conf, join(layout.jars, '*')].join(delimiter)],
   ];
   // Containers inherit from the NodeManager. As on a real node, nothing of the user's environment reaches them.
@@ -73,13 +85,18 @@ async function spawnJvm(java: Java, layout: Layout, { name, mainClass, args }: D
     HADOOP_CONF_DIR: layout.conf,
     MALLOC_ARENA_MAX: '2',
   };
+  const command = [join(java.home, 'bin', 'java'), ...flags, `org.apache.hadoop.${mainClass}`, ...args];
+  return spawnLogged(layout, name, command, { ...env, ...extraEnv });
+}
+
+async function spawnLogged(
+  layout: Layout,
+  name: string,
+  [program, ...args]: string[],
+  env: NodeJS.ProcessEnv,
+): Promise<ChildProcess> {
   const log = openSync(logFile(layout, name), 'w');
-  const child = spawn(join(java.home, 'bin', 'java'), [...flags, `org.apache.hadoop.${mainClass}`, ...args], {
-    cwd: layout.root,
-    env,
-    detached: true,
-    stdio: ['ignore', log, log],
-  });
+  const child = spawn(program, args, { cwd: layout.root, env, detached: true, stdio: ['ignore', log, log] });
   closeSync(log);
   await once(child, 'spawn');
   return child;
@@ -113,4 +130,28 @@ export async function launch(java: Java, layout: Layout, spec: DaemonSpec): Prom
   const child = await spawnJvm(java, layout, spec);
   child.unref();
   return { name: spec.name, ...identify(child.pid as number) };
+}
+
+export async function launchKdc(layout: Layout, env: NodeJS.ProcessEnv): Promise<Daemon> {
+  const child = await spawnLogged(layout, 'kdc', [findTool('krb5kdc', env) ?? 'krb5kdc', '-n'], kdcEnv(layout));
+  child.unref();
+  return { name: 'kdc', ...identify(child.pid as number) };
+}
+
+/** The folders in which any user can have their own. On a secure cluster only `hdfs` may make them. */
+export async function makeSecureFolders(java: Java, layout: Layout, env: NodeJS.ProcessEnv): Promise<void> {
+  const done = join(layout.hdfs, 'has-folders');
+  if (existsSync(done)) return;
+  await logIn(layout, env, 'hdfs', 'hdfs/localhost');
+  const { username } = userInfo();
+  const steps = [
+    ['hdfs', '-Dfs.permissions.umask-mode=000', '-mkdir', '-p', '/tmp', '/user'],
+    [username, '-mkdir', '-p', `/user/${username}`],
+  ];
+  for (const [user, ...args] of steps) {
+    const spec = { name: 'folders', mainClass: 'fs.FsShell', args, extraEnv: kerberosEnv(layout, user) };
+    const [code] = await once(await spawnJvm(java, layout, spec), 'exit');
+    if (code !== 0) throw daemonFailure(layout, spec.name);
+  }
+  writeFileSync(done, '');
 }

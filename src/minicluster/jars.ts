@@ -30,35 +30,58 @@ export interface FetchOptions {
   readonly onProgress: (text: string) => void;
 }
 
-async function fetchJars(cwd: string, { env, signal, onProgress }: FetchOptions): Promise<void> {
-  const label = `fetching Hadoop ${HADOOP_VERSION} with Maven (once, about 90 MB)`;
-  onProgress(label);
-  const args = [`${DEPENDENCY_PLUGIN}:copy-dependencies`, '-DincludeScope=runtime', '-DoutputDirectory=lib'];
-  const onDownload = (files: number) => files % 25 === 0 && onProgress(`${label}: ${files} files`);
-  const need = 'The minicluster fetches Hadoop with Maven';
-  const { ok, errors } = await runMaven(args, { cwd, env, signal, need, onDownload });
-  if (ok) return;
-  const message = `Maven could not fetch Hadoop ${HADOOP_VERSION}:\n${errors.slice(0, 3).join('\n')}`;
-  throw new TshellError('FETCH_FAILED', message, {
-    fault: 'cluster',
-    remedy: 'Check the network, and the mirror and proxy in ~/.m2/settings.xml. What was fetched so far is kept.',
+/** Apache publishes its native library only in the 900 MB release. This jar has it, built for each platform. */
+const NATIVE = 'io.trino.hadoop:hadoop-apache:3.3.5-1';
+
+/** The folder appears whole or not at all. `args` make Maven fill `lib`. */
+async function ensureFetched(
+  folder: string,
+  what: string,
+  size: string,
+  args: string[],
+  options: FetchOptions,
+): Promise<void> {
+  if (existsSync(folder)) return;
+  const { env, signal, onProgress } = options;
+  await withLock(`${folder}.lock`, options, async () => {
+    if (existsSync(folder)) return;
+    const cwd = `${folder}.partial`;
+    rmSync(cwd, { recursive: true, force: true });
+    mkdirSync(cwd);
+    try {
+      writeFileSync(join(cwd, 'pom.xml'), POM);
+      const label = `fetching ${what} with Maven (once, about ${size})`;
+      onProgress(label);
+      const onDownload = (files: number) => files % 25 === 0 && onProgress(`${label}: ${files} files`);
+      const need = 'The minicluster fetches Hadoop with Maven';
+      const { ok, errors } = await runMaven([...args, '-DoutputDirectory=lib'], { cwd, env, signal, need, onDownload });
+      if (ok) return renameSync(join(cwd, 'lib'), folder);
+      throw new TshellError('FETCH_FAILED', `Maven could not fetch ${what}:\n${errors.slice(0, 3).join('\n')}`, {
+        fault: 'cluster',
+        remedy: 'Check the network, and the mirror and proxy in ~/.m2/settings.xml. What was fetched so far is kept.',
+      });
+    } finally {
+      rmSync(cwd, { recursive: true, force: true });
+    }
   });
 }
 
-/** The folder appears whole or not at all. */
-export async function ensureJars(folder: string, options: FetchOptions): Promise<void> {
-  if (existsSync(folder)) return;
-  await withLock(`${folder}.lock`, options, async () => {
-    if (existsSync(folder)) return;
-    const work = `${folder}.partial`;
-    rmSync(work, { recursive: true, force: true });
-    mkdirSync(work);
-    try {
-      writeFileSync(join(work, 'pom.xml'), POM);
-      await fetchJars(work, options);
-      renameSync(join(work, 'lib'), folder);
-    } finally {
-      rmSync(work, { recursive: true, force: true });
-    }
-  });
+export function ensureJars(folder: string, options: FetchOptions): Promise<void> {
+  const args = [`${DEPENDENCY_PLUGIN}:copy-dependencies`, '-DincludeScope=runtime'];
+  return ensureFetched(folder, `Hadoop ${HADOOP_VERSION}`, '90 MB', args, options);
+}
+
+/** Without it a secure NodeManager will not read a container's log. */
+export function ensureNative(folder: string, options: FetchOptions): Promise<void> {
+  const args = [
+    `${DEPENDENCY_PLUGIN}:unpack`,
+    `-Dartifact=${NATIVE}`,
+    '-Dmdep.unpack.includes=nativelib/*/libhadoop.*',
+  ];
+  return ensureFetched(folder, "Hadoop's native library", '45 MB', args, options);
+}
+
+export function nativeLibraryPath(folder: string): string {
+  const [system, x64] = process.platform === 'darwin' ? ['Mac_OS_X', 'x86_64'] : ['Linux', 'amd64'];
+  return join(folder, 'nativelib', `${system}-${process.arch === 'arm64' ? 'aarch64' : x64}`);
 }

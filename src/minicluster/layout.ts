@@ -15,10 +15,15 @@ export interface Layout {
   /** The NodeManagers' working folders and the containers' logs, emptied at each start. */
   readonly nodes: string;
   readonly logs: string;
+  readonly isSecure: boolean;
+  /** For the secure one: its keys and tickets, made anew at each start, and Hadoop's native library. */
+  readonly kerberos: string;
+  readonly native: string;
 }
 
-export function miniclusterLayout(env = process.env): Layout {
-  const root = resolve(env.TSHELL_MINICLUSTER_DIR || join(cacheDir(env), 'minicluster'));
+/** The secure cluster is in a folder inside the plain one's, and the two can run side by side. */
+export function miniclusterLayout(env = process.env, isSecure = false): Layout {
+  const root = resolve(env.TSHELL_MINICLUSTER_DIR || join(cacheDir(env), 'minicluster'), isSecure ? 'secure' : '');
   return {
     root,
     jars: resolve(cacheDir(env), `hadoop-${HADOOP_VERSION}`),
@@ -26,6 +31,9 @@ export function miniclusterLayout(env = process.env): Layout {
     hdfs: join(root, 'hdfs'),
     nodes: join(root, 'nodes'),
     logs: join(root, 'logs'),
+    isSecure,
+    kerberos: join(root, 'kerberos'),
+    native: resolve(cacheDir(env), 'hadoop-native'),
   };
 }
 

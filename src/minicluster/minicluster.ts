@@ -7,9 +7,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TshellError } from '../errors/error.ts';
 import { type Addresses, pickAddresses } from './addresses.ts';
-import { type Daemon, daemonFailure, daemonSpecs, launch } from './daemons.ts';
-import { ensureJars } from './jars.ts';
+import { type Daemon, daemonFailure, daemonSpecs, launch, launchKdc, makeSecureFolders } from './daemons.ts';
+import { ensureJars, ensureNative } from './jars.ts';
 import { findJava } from './java.ts';
+import { createRealm, kdcMissing, logIn } from './kerberos.ts';
 import { checkLayout, HADOOP_VERSION, type Layout, miniclusterLayout } from './layout.ts';
 import { withLock } from './lock.ts';
 import { containerProcesses, endProcesses, isAlive } from './processes.ts';
@@ -21,6 +22,10 @@ export interface MiniclusterOptions {
   readonly onProgress?: (text: string) => void;
   readonly signal?: AbortSignal;
   readonly env?: NodeJS.ProcessEnv;
+  /** The cluster with Kerberos, in place of the plain one. */
+  readonly secure?: boolean;
+  /** Hadoop settings over the minicluster's own, for a cluster that has yet to start. */
+  readonly properties?: Readonly<Record<string, string>>;
 }
 
 export type MiniclusterStatus =
@@ -84,7 +89,7 @@ async function untilReady(layout: Layout, state: State, { onProgress, signal }: 
   for (let shown = ''; ; await sleep(500, undefined, { signal })) {
     const dead = state.daemons.find((daemon) => !isAlive(daemon));
     if (dead) throw daemonFailure(layout, dead.name);
-    const missing = (await missingParts(state.addresses)).join(' and ');
+    const missing = (await missingParts(state.addresses, layout.isSecure)).join(' and ');
     if (!missing) return;
     if (missing !== shown) onProgress?.(`waiting for ${missing}`);
     shown = missing;
@@ -96,23 +101,48 @@ async function untilReady(layout: Layout, state: State, { onProgress, signal }: 
   }
 }
 
+async function untilKdcAnswers(
+  layout: Layout,
+  kdc: Daemon,
+  { env = process.env, signal }: MiniclusterOptions,
+): Promise<void> {
+  for (const deadline = Date.now() + START_TIMEOUT_MS; ; await sleep(200, undefined, { signal })) {
+    try {
+      return await logIn(layout, env);
+    } catch (error) {
+      if (!isAlive(kdc)) throw daemonFailure(layout, kdc.name);
+      if (Date.now() > deadline || !/Cannot contact/.test(String(error))) throw error;
+    }
+  }
+}
+
 async function startAfresh(layout: Layout, options: MiniclusterOptions): Promise<void> {
   const { env = process.env, onProgress = () => {}, signal } = options;
   checkLayout(layout);
   const java = await findJava(env);
+  const noKdc = layout.isSecure && kdcMissing(env);
+  if (noKdc) throw noKdc;
   await ensureJars(layout.jars, { env, onProgress, signal });
+  if (layout.isSecure) await ensureNative(layout.native, { env, onProgress, signal });
   await clearAway(layout);
   onProgress(`starting Hadoop ${HADOOP_VERSION}`);
   rmSync(layout.nodes, { recursive: true, force: true });
   mkdirSync(layout.logs, { recursive: true });
   const state: State = { version: 1, addresses: await pickAddresses(), daemons: [], ready: false };
-  writeSite(layout, state.addresses);
+  writeSite(layout, state.addresses, options.properties);
   try {
+    if (layout.isSecure) {
+      await createRealm(layout, state.addresses, java, env);
+      state.daemons.push(await launchKdc(layout, env));
+      writeState(layout, state);
+      await untilKdcAnswers(layout, state.daemons[0], options);
+    }
     for (const spec of daemonSpecs(layout, state.addresses)) {
       state.daemons.push(await launch(java, layout, spec));
       writeState(layout, state);
     }
     await untilReady(layout, state, options);
+    if (layout.isSecure) await makeSecureFolders(java, layout, env);
   } catch (error) {
     await clearAway(layout);
     throw error;
@@ -124,22 +154,24 @@ async function startAfresh(layout: Layout, options: MiniclusterOptions): Promise
 export async function startMinicluster(
   options: MiniclusterOptions = {},
 ): Promise<{ confDir: string; started: boolean }> {
-  const layout = miniclusterLayout(options.env);
+  const layout = miniclusterLayout(options.env, options.secure);
   return locked(layout, options, async () => {
     const started = miniclusterStatus(options).state !== 'running';
     if (started) await startAfresh(layout, options);
+    // The ticket may have run out, or been destroyed, since.
+    else if (layout.isSecure) await logIn(layout, options.env ?? process.env);
     return { confDir: layout.conf, started };
   });
 }
 
 /** False if it was not running. What is in HDFS stays for the next start. */
 export async function stopMinicluster(options: MiniclusterOptions = {}): Promise<boolean> {
-  const layout = miniclusterLayout(options.env);
+  const layout = miniclusterLayout(options.env, options.secure);
   return locked(layout, options, () => clearAway(layout));
 }
 
-export function miniclusterStatus({ env }: Pick<MiniclusterOptions, 'env'> = {}): MiniclusterStatus {
-  const layout = miniclusterLayout(env);
+export function miniclusterStatus({ env, secure }: Pick<MiniclusterOptions, 'env' | 'secure'> = {}): MiniclusterStatus {
+  const layout = miniclusterLayout(env, secure);
   const state = readState(layout);
   const daemons = state?.daemons.map((daemon) => ({ name: daemon.name, pid: daemon.pid, alive: isAlive(daemon) }));
   if (!state || !daemons?.some(({ alive }) => alive)) return { state: 'stopped' };

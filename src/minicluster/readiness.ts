@@ -30,13 +30,16 @@ async function makeSharedFolders({ nameNodeWeb }: Addresses): Promise<boolean> {
 }
 
 /** What the cluster still lacks; empty when it can be used. */
-export async function missingParts(at: Addresses): Promise<string[]> {
+export async function missingParts(at: Addresses, isSecure: boolean): Promise<string[]> {
   const [hdfs, yarn] = await Promise.all([
     ask<{ beans: { NumLiveDataNodes?: number; NumStaleStorages?: number; CapacityTotal?: number }[] }>(
       at.nameNodeWeb,
       '/jmx?qry=Hadoop:service=NameNode,name=FSNamesystemState',
     ),
-    ask<{ clusterMetrics: { activeNodes: number } }>(at.resourceManagerWeb, '/ws/v1/cluster/metrics'),
+    ask<{ beans: { NumActiveNMs: number }[] }>(
+      at.resourceManagerWeb,
+      '/jmx?qry=Hadoop:service=ResourceManager,name=ClusterMetrics',
+    ),
   ]);
   const missing: string[] = [];
   const state = hdfs?.beans[0];
@@ -44,7 +47,7 @@ export async function missingParts(at: Addresses): Promise<string[]> {
   if (!state) missing.push('the NameNode');
   else if (!state.CapacityTotal || state.NumStaleStorages) missing.push('the DataNode');
   if (!yarn) missing.push('the ResourceManager');
-  else if (yarn.clusterMetrics.activeNodes < at.nodes.length) missing.push('the NodeManagers');
-  if (missing.length === 0 && !(await makeSharedFolders(at))) missing.push('HDFS to accept writes');
+  else if ((yarn.beans[0]?.NumActiveNMs ?? 0) < at.nodes.length) missing.push('the NodeManagers');
+  if (missing.length === 0 && !isSecure && !(await makeSharedFolders(at))) missing.push('HDFS to accept writes');
   return missing;
 }

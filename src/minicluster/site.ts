@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Addresses } from './addresses.ts';
 import type { Layout } from './layout.ts';
+import { secureSite } from './secure-site.ts';
 
 type Properties = Record<string, string | number | boolean>;
 
@@ -93,14 +94,22 @@ export function siteXml(properties: Properties): string {
   return `<?xml version="1.0" encoding="UTF-8"?>\n<configuration>\n${lines.join('')}</configuration>\n`;
 }
 
-export function writeSite(layout: Layout, at: Addresses): void {
+/** `extra` goes over all of it. */
+export function writeSite(layout: Layout, at: Addresses, extra: Properties = {}): void {
+  const secure = layout.isSecure ? secureSite(layout, at) : undefined;
   // The daemons' web servers look for these on the class path, and the Maven jars leave them out.
   for (const app of ['hdfs', 'datanode', 'static']) mkdirSync(join(layout.conf, 'webapps', app), { recursive: true });
   const files = {
-    'core-site.xml': siteXml({ 'fs.defaultFS': `hdfs://${at.nameNode}`, 'hadoop.tmp.dir': join(layout.nodes, 'tmp') }),
-    'hdfs-site.xml': siteXml(hdfsSite(layout, at)),
-    'yarn-site.xml': siteXml(yarnSite(layout, at)),
-    'capacity-scheduler.xml': siteXml(capacityScheduler()),
+    'core-site.xml': siteXml({
+      'fs.defaultFS': `hdfs://${at.nameNode}`,
+      'hadoop.tmp.dir': join(layout.nodes, 'tmp'),
+      ...secure?.core,
+      ...extra,
+    }),
+    'hdfs-site.xml': siteXml({ ...hdfsSite(layout, at), ...secure?.hdfs, ...extra }),
+    'yarn-site.xml': siteXml({ ...yarnSite(layout, at), ...secure?.yarn, ...extra }),
+    'capacity-scheduler.xml': siteXml({ ...capacityScheduler(), ...secure?.scheduler, ...extra }),
+    ...(secure && { 'ssl-server.xml': siteXml(secure.tls) }),
     'log4j.properties': LOG4J,
     // The daemons resolve names from this file alone, so they never wait for DNS or find an outside address.
     hosts: `127.0.0.1 localhost ${hostname()}\n`,
