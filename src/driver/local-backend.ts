@@ -78,7 +78,7 @@ export class LocalBackend implements Backend {
 
   private end(child: Child): void {
     child.isKilled = true;
-    child.process.kill('SIGTERM');
+    child.process.stdin?.end();
     const timer = setTimeout(() => child.process.kill('SIGKILL'), STOP_GRACE_MS);
     void child.exited.then(() => clearTimeout(timer));
   }

@@ -12,9 +12,11 @@ export async function runLocalExecutor(): Promise<void> {
   const input = createInterface({ input: process.stdin }).on('close', () => process.exit(0));
   const [line] = await once(input, 'line');
   const { secret, log, ...options }: LocalExecutorOptions = JSON.parse(line);
-  process.on('exit', () => {
+  process.on('exit', (code) => {
     for (const dir of options.localDirs) rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
     if (!statSync(log, { throwIfNoEntry: false })?.size) rmSync(log, { force: true });
+    // Exiting waits for a task that is blocked on a child process. This ends both: the group is the executor's own.
+    if (code === 0) process.kill(-process.pid, 'SIGKILL');
   });
   const place = { host: LOOPBACK, bindHost: LOOPBACK, containerId: null, logHint: log };
   const { port } = await startExecutor({ ...options, ...place, secret: Buffer.from(secret, 'hex') });

@@ -96,7 +96,9 @@ export class Slot {
     const wasBusy = this.taskId !== undefined;
     await Promise.race([thread.worker.terminate(), delay(TERMINATE_WAIT_MS)]);
     rmSync(thread.spillDir, { recursive: true, force: true, maxRetries: 3 });
-    if (wasBusy) this.finish(outcome);
+    if (!wasBusy) return;
+    this.warmUp();
+    this.finish(outcome);
   }
 
   private describeDeath(cause: unknown): unknown {

@@ -1,5 +1,6 @@
 /** The actions of every RDD that bring rows to the driver, or run a function for its effect. */
 import { compareKeys } from '../codec/keys.ts';
+import type { RowIterator } from '../plan/row-iterator.ts';
 import { type Action, mapped } from './action.ts';
 import type { Result } from './action-base.ts';
 import { checkCount, checkFlag, checkSeed, emptyRdd } from './arguments.ts';
@@ -142,7 +143,7 @@ export class Actions<T, Async extends boolean> extends Views<T, Async> {
    * Calls `fn` once on each partition's rows, on the executors.
    * @example sc.range(0, 4, 1, 2).foreachPartition(rows => console.log([...rows]))
    */
-  foreachPartition(fn: (rows: Iterable<T>) => unknown): Result<void, Async> {
+  foreachPartition(fn: (rows: RowIterator<T>) => unknown): Result<void, Async> {
     const name = 'foreachPartition';
     return this.run(mapped(count(partitionsStep(this.lineage, name, 'foreach', fn), name), () => {}));
   }

@@ -1,6 +1,8 @@
 /** Checks on what users pass. Cells are not type-checked, so a slip should fail on its own line and not in a task. */
 import { inspect, types } from 'node:util';
+import { formatBytes } from '../display/numbers.ts';
 import { TshellError } from '../errors/error.ts';
+import { MAX_FRAME_BYTES } from '../net/frames.ts';
 import { isRdd, lineageOf } from './action-base.ts';
 import type { Lineage } from './lineage.ts';
 
@@ -48,6 +50,17 @@ export function checkRdd(method: string, value: unknown): Lineage {
 export function checkSeed(method: string, seed: unknown): number {
   if (seed === undefined || seed === null) return Math.floor(Math.random() * 2 ** 32);
   return checkCount(method, 'the seed', seed, Number.MIN_SAFE_INTEGER);
+}
+
+/** Code and slices ride in one message each, with room left for the rest of it. */
+export function checkSendable(what: string, bytes: number, remedy: string): void {
+  const limit = MAX_FRAME_BYTES / 2;
+  if (bytes <= limit) return;
+  throw new TshellError(
+    'TOO_LARGE_TO_SEND',
+    `${what} is ${formatBytes(bytes)}, and the limit is ${formatBytes(limit)}.`,
+    { remedy },
+  );
 }
 
 export function emptyRdd(method: string): TshellError {

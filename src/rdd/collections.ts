@@ -2,7 +2,7 @@
 import { encodeBatches } from '../codec/batches.ts';
 import { sliceStart } from '../plan/graph.ts';
 import { isRdd } from './action-base.ts';
-import { badArgument, checkPartitions } from './arguments.ts';
+import { badArgument, checkPartitions, checkSendable } from './arguments.ts';
 import type { Engine } from './engine.ts';
 import { Lineage } from './lineage.ts';
 import { indices } from './steps.ts';
@@ -22,6 +22,10 @@ export function slicesOf(engine: Engine, items: Iterable<unknown>, partitions: n
     hosts: [],
     spec: [...encodeBatches(rows.slice(start(i), start(i + 1)))],
   }));
+  for (const { spec } of splits) {
+    const bytes = spec.reduce((sum, { length }) => sum + length, 0);
+    checkSendable('One slice of parallelize', bytes, 'Use more slices, or read the data from a file.');
+  }
   return new Lineage(engine, { name: 'parallelize', op: { type: 'slices' }, parents: [], partitions, splits });
 }
 

@@ -10,6 +10,7 @@ import type { Code } from '../plan/graph.ts';
 import type { Environment, UserThread } from '../plan/hosts.ts';
 import type { SourcePlan } from '../plan/io.ts';
 import { type Action, runAsync, runBlocking } from './action.ts';
+import { checkSendable } from './arguments.ts';
 import { Cleaner } from './cleaner.ts';
 import { Lineage } from './lineage.ts';
 import { RDD } from './rdd.ts';
@@ -44,6 +45,11 @@ export class Engine implements UserThread {
 
   capture(value: unknown): Code {
     const { bytes, byName, warnings } = capture(value);
+    checkSendable(
+      'What this captures',
+      bytes.length,
+      'Put the data in a file, and read it in the tasks or join with it.',
+    );
     if (byName.length) this.named.set(bytes, byName);
     for (const text of warnings) {
       if (!this.warned.has(text)) this.link.notify(eventService, 'emit', { type: 'notice', level: 'warning', text });

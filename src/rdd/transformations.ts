@@ -1,6 +1,7 @@
 /** The transformations that need no shuffle. Each returns a new RDD and runs nothing. */
 import { TshellError } from '../errors/error.ts';
 import type { Op } from '../plan/graph.ts';
+import type { RowIterator } from '../plan/row-iterator.ts';
 import type { Action } from './action.ts';
 import type { Rows } from './action-base.ts';
 import { badArgument, checkFlag, checkPartitions, checkRdd, checkSeed } from './arguments.ts';
@@ -52,10 +53,11 @@ export class Transformations<T> extends KeyActions<T, false> {
   }
 
   /**
-   * Calls `fn` once for each partition, with an iterable that can be read once. It returns any iterable.
+   * Calls `fn` once for each partition, with an iterator that has `map`, `filter`, `flatMap`, `take`, `drop`, `forEach`
+   * and `toArray`. It returns any iterable.
    * @example sc.range(0, 4, 1, 2).mapPartitions(rows => [[...rows].length]).collect() // [2, 2]
    */
-  mapPartitions<U extends Value>(fn: (rows: IterableIterator<T>) => Many<U>, options?: PartitionsOptions): RDD<U> {
+  mapPartitions<U extends Value>(fn: (rows: RowIterator<T>) => Many<U>, options?: PartitionsOptions): RDD<U> {
     return this.wrap(partitionsStep(this.lineage, 'mapPartitions', 'map', fn, options));
   }
 
@@ -64,7 +66,7 @@ export class Transformations<T> extends KeyActions<T, false> {
    * @example sc.range(0, 4, 1, 2).mapPartitionsWithIndex((i, rows) => (i ? rows : [])).collect() // [2, 3]
    */
   mapPartitionsWithIndex<U extends Value>(
-    fn: (index: number, rows: IterableIterator<T>) => Many<U>,
+    fn: (index: number, rows: RowIterator<T>) => Many<U>,
     options?: PartitionsOptions,
   ): RDD<U> {
     return this.wrap(partitionsStep(this.lineage, 'mapPartitionsWithIndex', 'mapWithIndex', fn, options));

@@ -86,6 +86,14 @@ describe('edges', () => {
     ['sc.range(0, 4, 1, 2).keyBy(n => n).join(sc.range(0, 4, 1, 3).keyBy(n => n)).getNumPartitions()', 5],
     ['sc.range(0, 4, 1, 2).coalesce(9).getNumPartitions()', 2],
     ['sc.range(0, 9, 1, 1).repartition(3).glom().map(rows => rows.length).collect()', [3, 3, 3]],
+    [
+      'sc.range(0, 1e12, 1, 1).mapPartitions(r => r.drop(1).filter(n => n % 2).map((n, i) => n * i).flatMap(n => [n, n]).take(5)).collect()',
+      [0, 0, 3, 3, 10],
+    ],
+    [
+      'sc.range(0, 3, 1, 1).mapPartitions(r => { let s = 0; r.take(2).forEach(n => { s += n }); return [s, r.toArray()] }).collect()',
+      [1, [2]],
+    ],
     ['[...sc.range(0, 5, 1, 3)]', [0, 1, 2, 3, 4]],
     ['let r = sc.range(2); for (let i = 0; i < 500; i++) r = r.map(n => n + 1); r.collect()', [500, 501]],
     ['let r = sc.emptyRDD(); for (let i = 0; i < 300; i++) r = r.union(sc.range(i, i + 1, 1, 1)); r.sum()', 44850],
@@ -122,6 +130,7 @@ describe('edges', () => {
     ['sc.accumulator([])', 'a number'],
     ['const a = sc.accumulator(0); sc.range(3).foreach(() => a.value)', 'cannot read its value'],
     ['const b = sc.broadcast(1); b.destroy(); sc.range(3).foreach(() => b.value)', 'destroyed'],
+    ['sc.broadcast(new Uint8Array(2 ** 29))', 'the limit is 512 MB'],
     ['sc.waitForExecutors(9)', 'There will never be 9 executors'],
   ])('%s is refused', (code, message) => expect(() => evaluate(code)).toThrow(message));
 });

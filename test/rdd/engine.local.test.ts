@@ -1,4 +1,5 @@
 // What the engine promises beyond the answers: what it does not compute again, what it frees, and what it survives.
+import { execFileSync } from 'node:child_process';
 import { appendFileSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -189,6 +190,16 @@ describe('executors', () => {
     expect(sc.range(10).count()).toBe(10);
     sc.stop();
     expect(isAlive(frozen.pid)).toBe(false);
+  });
+
+  it('take along a child process that a task is blocked on', async () => {
+    const sc = ownContext('local');
+    const file = join(scratch(), 'pid');
+    const blocked = sc.range(1).async.foreach(() => execFileSync('sh', ['-c', 'echo $$ > "$0"; exec sleep 600', file]));
+    blocked.catch(() => {});
+    await expect.poll(() => existsSync(file) && readFileSync(file, 'utf8'), patiently).toMatch(/\d\n/);
+    sc.stop();
+    await expect.poll(() => isAlive(Number(readFileSync(file, 'utf8'))), patiently).toBe(false);
   });
 
   it('come and go on request, and leave nothing behind', async () => {

@@ -3,11 +3,12 @@ import { inspect } from 'node:util';
 import { TshellError } from '../../errors/error.ts';
 import { withoutEngineFrames } from '../../errors/frames.ts';
 import { type ErrorReport, toReport, withNote } from '../../errors/report.ts';
+import { RowIterator } from '../../plan/row-iterator.ts';
 
 const MAX_RECORD_CHARS = 300;
 
-/** Stands in for the record where there is none, or where it is known only once the error has been thrown. */
-export abstract class RecordSource {
+/** Stands in for the record where that is known only once the error has been thrown. */
+export abstract class RecordSource extends RowIterator<unknown> {
   abstract lastRecord(): [record?: unknown];
 }
 

@@ -8,7 +8,7 @@ import { hold } from './held-rows.ts';
 import { type Stream, Wait } from './stream.ts';
 import type { TaskRun } from './task-run.ts';
 
-export class PartitionRows extends RecordSource implements IterableIterator<unknown> {
+export class PartitionRows extends RecordSource {
   readonly #task: TaskRun;
   readonly #batches: Stream<unknown[]>;
   #batch: unknown[] = [];
@@ -18,10 +18,6 @@ export class PartitionRows extends RecordSource implements IterableIterator<unkn
     super();
     this.#task = task;
     this.#batches = batches;
-  }
-
-  [Symbol.iterator](): this {
-    return this;
   }
 
   next(): IteratorResult<unknown> {
