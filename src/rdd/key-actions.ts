@@ -1,5 +1,5 @@
 /** The actions that look at keys. With these, the class has every action, and is what `rdd.async` offers. */
-import { hashKey, keysEqual } from '../codec/keys.ts';
+import { compareKeys, hashKey, keysEqual } from '../codec/keys.ts';
 import { hashPartition } from '../codec/partition.ts';
 import type { Combiner } from '../plan/graph.ts';
 import { type Action, mapped } from './action.ts';
@@ -27,8 +27,10 @@ function mapByValue<K, V>(pairs: readonly (readonly [K, V])[]): Map<K, V> {
   return new Map(pairs.map(([key, value]) => [canonical(key), value]));
 }
 
-function* combinedMap<K, V>(pairs: Lineage, name: string, combiner: Combiner): Action<Map<K, V>> {
-  return new Map(yield* collectRows<[K, V]>(combined(pairs, name, combiner, choosePartitioning(name, [pairs])), name));
+/** In order of key, so that the partitioning does not show. */
+function* combinedMap<K, V>(input: Lineage, name: string, combiner: Combiner): Action<Map<K, V>> {
+  const pairs = yield* collectRows<[K, V]>(combined(input, name, combiner, choosePartitioning(name, [input])), name);
+  return new Map(pairs.sort(([a], [b]) => compareKeys(a, b)));
 }
 
 export class KeyActions<T, Async extends boolean> extends NumberActions<T, Async> {

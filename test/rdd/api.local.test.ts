@@ -94,6 +94,7 @@ describe('edges', () => {
       'sc.range(0, 3, 1, 1).mapPartitions(r => { let s = 0; r.take(2).forEach(n => { s += n }); return [s, r.toArray()] }).collect()',
       [1, [2]],
     ],
+    ['[...sc.range(0, 8, 1, 2).map(n => n % 4).countByValue().keys()]', [0, 1, 2, 3]],
     ['[...sc.range(0, 5, 1, 3)]', [0, 1, 2, 3, 4]],
     ['let r = sc.range(2); for (let i = 0; i < 500; i++) r = r.map(n => n + 1); r.collect()', [500, 501]],
     ['let r = sc.emptyRDD(); for (let i = 0; i < 300; i++) r = r.union(sc.range(i, i + 1, 1, 1)); r.sum()', 44850],
