@@ -29,8 +29,10 @@ export type {
   JsonOptions,
   ParquetOptions,
   Paths,
+  SplitOptions,
   TextFileOptions,
   UntypedRow,
+  WholeTextOptions,
 } from '../rdd/sources.ts';
 export type { StepOptions } from '../rdd/steps.ts';
 export { createSql, type Sql } from '../shell/sql/sql.ts';
