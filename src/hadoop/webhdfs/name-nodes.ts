@@ -31,6 +31,9 @@ export async function backOff(round: number, signal?: AbortSignal): Promise<void
   await sleep(ms, undefined, { signal }).catch(() => signal?.throwIfAborted());
 }
 
+/** After this, the search for the active NameNode gives way to asking each in turn. */
+const SEARCH_MS = 10_000;
+
 export class NameNodes {
   private active = 0;
   private hasAnswered = false;
@@ -46,7 +49,7 @@ export class NameNodes {
     const deadline = Date.now() + this.patience.retryMs;
     const reasons = new Map<string, string>();
     for (let round = 0; ; round++) {
-      const first = this.active;
+      const first = this.urls.length > 1 && !this.hasAnswered ? await this.findActive(call) : this.active;
       for (let step = 0; step < this.urls.length; step++) {
         const index = (first + step) % this.urls.length;
         const outcome = await this.attempt(this.urls[index], call).catch((error: unknown) => {
@@ -67,6 +70,22 @@ export class NameNodes {
       if (round > 0 && (!this.hasAnswered || Date.now() > deadline)) throw unreachable(call, reasons);
       await backOff(round, call.signal);
     }
+  }
+
+  /** Asks all of them something harmless at once, so that one on a dead machine does not cost a time-out. */
+  private async findActive({ doing, signal }: Call): Promise<number> {
+    const others = new AbortController();
+    const timer = setTimeout(() => others.abort(), Math.min(SEARCH_MS, this.patience.timeoutMs));
+    const limit = AbortSignal.any([others.signal, signal ?? others.signal]);
+    const probes = this.urls.map(async (url, index) => {
+      const outcome = await this.attempt(url, { method: 'GET', op: 'GETFILESTATUS', path: '/', doing, signal: limit });
+      if ('message' in outcome && isPassing(outcome)) throw new Error(outcome.message);
+      return index;
+    });
+    const found = await Promise.any(probes).catch(() => this.active);
+    clearTimeout(timer);
+    others.abort();
+    return found;
   }
 
   private async attempt(url: string, call: Call): Promise<{ status: number; body: unknown } | Refusal> {

@@ -87,7 +87,13 @@ test('goes past NameNodes that are down or standing by, and stays with the activ
   const client = clientOf([`http://${await closedPort()}`, `http://${standby}`, cluster().nameNodeUrl]);
   expect((await client.status(file)).length).toBe(content.length);
   expect((await buffer(client.read(file))).equals(content)).toBe(true);
-  expect(asked).toBe(1);
+  expect(asked).toBeLessThanOrEqual(1);
+});
+
+test('a NameNode that hangs does not hold up the first call', async () => {
+  const silent = await serveHttp(() => {});
+  const client = clientOf([`http://${silent}`, cluster().nameNodeUrl], { timeoutMs: 3_600_000 });
+  expect((await client.status(file)).type).toBe('FILE');
 });
 
 test('waits through a failover', async () => {
