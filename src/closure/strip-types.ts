@@ -3,7 +3,7 @@
  * Sucrase keeps lines but closes the gaps that types leave; its source map says where to open them again.
  */
 import { SourceMap, type SourceMapPayload } from 'node:module';
-import { type Options, transform } from 'sucrase';
+import type { Options } from 'sucrase';
 
 function realign(map: SourceMap, line: number, stripped: string, original: string): string {
   const pieces: { text: string; column: number }[] = [];
@@ -40,6 +40,8 @@ function refuseNamespaces(code: string, stripped: string): void {
  */
 export function stripTypes(code: string, { dropUnusedImports = false } = {}): string {
   if (!code.trim()) return code;
+  // Loaded on first use: most cells have no types.
+  const { transform } = require('sucrase') as typeof import('sucrase');
   const options: Options = {
     transforms: ['typescript'],
     disableESTransforms: true,

@@ -1,5 +1,4 @@
 /** Text as a terminal lays it out: in graphemes, each one or two columns wide. The text here has no escape codes. */
-import stringWidth from 'string-width';
 
 /** Latin without combining marks, and the punctuation and drawing characters that tshell uses: a column each. */
 const NARROW = /^[\x20-\x7e\xa0-\xac\xae-\u02ff\u2010-\u2027\u2500-\u259f\u25cf\u2800-\u28ff]*$/;
@@ -8,6 +7,13 @@ const HAN = /[\u4e00-\u9fff]/g;
 const WINDOW = 256;
 
 let segmenter: Intl.Segmenter | undefined;
+let measurer: typeof import('string-width') | undefined;
+
+/** Loading the library compiles a pattern of every emoji, which is slow, and most text never needs it. */
+function stringWidth(grapheme: string): number {
+  measurer ??= require('string-width') as typeof import('string-width');
+  return measurer.default(grapheme);
+}
 
 export function* graphemes(text: string): Generator<string> {
   // A window at a time, because each step of Intl.Segmenter copies its whole input.

@@ -31,12 +31,29 @@ class CellParser extends Parser {
   }
 }
 
+function parseJavaScript(code: string): Program {
+  const options = { allowAwaitOutsideFunction: true, allowImportExportEverywhere: true, ranges: true };
+  return CellParser.parse(code, { ecmaVersion: 'latest', ...options });
+}
+
+/** `f<T>(x)` is valid JavaScript too, with another meaning. */
+const TYPE_ARGUMENTS = /(?<!=)>\s*[(`]/;
+
+function parseIfUntyped(code: string): Program | undefined {
+  try {
+    return TYPE_ARGUMENTS.test(code) ? undefined : parseJavaScript(code);
+  } catch {
+    return undefined;
+  }
+}
+
 function parse(source: Source): ParsedCell {
   let code = source.code.replace(/^#!/, '//');
+  const program = parseIfUntyped(code);
+  if (program) return { ...source, code, program };
   try {
     code = stripTypes(code);
-    const options = { allowAwaitOutsideFunction: true, allowImportExportEverywhere: true, ranges: true };
-    return { ...source, code, program: CellParser.parse(code, { ecmaVersion: 'latest', ...options }) };
+    return { ...source, code, program: parseJavaScript(code) };
   } catch (error) {
     const { message, pos = 0 } = error as Error & { pos?: number };
     const offset = Math.min(pos, code.trimEnd().length);
