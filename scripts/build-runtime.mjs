@@ -2,8 +2,9 @@
 //
 // Every thread that starts would parse all of an ordinary bundle, and most of that is libraries that few jobs use. So each
 // role and each library is bundled by itself and stored deflated, and a small loader compiles a part when it is required.
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { dirname } from 'node:path';
 import { deflateRawSync } from 'node:zlib';
 import { build } from 'esbuild';
 
@@ -76,6 +77,7 @@ export async function buildRuntime(outfile, options) {
   const wrap = (name) =>
     `import * as all from '${name}'; module.exports = Object.defineProperty({ ...all }, '__esModule', { value: true });`;
   await Promise.all([...libraries].map((name) => addPart(name, wrap(name))));
+  mkdirSync(dirname(outfile), { recursive: true });
   // Sorted, so that the same source gives the same hash, and a cluster needs no new upload.
   writeFileSync(outfile, `'use strict';\n(${loader})(${JSON.stringify(parts, Object.keys(parts).sort(), 1)});\n`);
 }
