@@ -183,6 +183,25 @@ describe('executors', () => {
     ).toEqual([...Array(5000).keys()]);
   });
 
+  it.each([
+    ['only in part', (rdd) => rdd.take(200).filter((text) => !text.includes('b')).length, 200],
+    ['by a function that the damage makes fail', (rdd) => rdd.map((text) => /^a+$/.exec(text).length).sum(), 6000],
+  ])('compute a damaged shuffle file again, when it is read %s', (_how, read, expected) => {
+    const dir = scratch();
+    const sc = ownContext('local', { 'local.dir': dir });
+    const rdd = sc
+      .range(0, 6000, 1, 1)
+      .map((n) => [n, 'a'.repeat(1000 + n)])
+      .partitionBy(1)
+      .values();
+    rdd.count();
+    const file = join(dir, blockFiles(dir)[0]);
+    const bytes = readFileSync(file);
+    bytes.write('b', bytes.indexOf('a'.repeat(500), 10_000));
+    writeFileSync(file, bytes);
+    expect(read(rdd)).toBe(expected);
+  });
+
   it('are given up when they freeze', () => {
     const sc = ownContext('local', { 'network.timeout': '4s' });
     const [frozen] = sc.waitForExecutors();

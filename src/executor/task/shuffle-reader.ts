@@ -32,8 +32,20 @@ class Source {
     this.request();
   }
 
-  /** The last piece of a segment that fails its checksum is not given out. */
+  /**
+   * A segment's checksum is known only at its end, so a reader that stops early or fails has the rest read for it.
+   * Otherwise `take` would give damaged rows, and a function that choked on one would get the blame.
+   */
   *nextSegment(): Generator<Uint8Array> {
+    const pieces = this.checkedPieces();
+    try {
+      for (let next = pieces.next(); !next.done; next = pieces.next()) yield next.value;
+    } finally {
+      while (!this.task.isKilled && !pieces.next().done);
+    }
+  }
+
+  private *checkedPieces(): Generator<Uint8Array> {
     const { sizes, checksums } = this.index ?? this.receive();
     const segment = this.segment++;
     for (let left = sizes[segment], checksum = 0; left > 0; ) {
