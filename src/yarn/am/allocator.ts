@@ -63,6 +63,8 @@ function apply(state: AllocatorState, input: Input): Effect[] {
       return [];
     case 'forgotten':
       state.told = { names: [], excluded: [] };
+      // The time that the ResourceManager was away says nothing about how full the cluster is.
+      state.changedAt = at;
       for (const id of state.releases.keys()) state.releases.set(id, false);
       return [];
     case 'tick':

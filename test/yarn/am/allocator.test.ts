@@ -141,6 +141,12 @@ test('says once that it is starved', () => {
   expect(ticks).toEqual([[], [{ type: 'starved', missing: 1 }], []]);
 });
 
+test('does not blame the cluster for the time that the ResourceManager was away', () => {
+  const am = allocator(2);
+  am.feed('forgotten', {}, 5 * STARVED_AFTER_MS);
+  expect(am.feed('tick', {}, 5 * STARVED_AFTER_MS + 1)).toEqual([]);
+});
+
 test('polls eagerly while a grant is due, less as the wait grows, and rarely when idle', () => {
   const am = allocator(1);
   expect(pollDelay(am.state, 0)).toBe(0);
