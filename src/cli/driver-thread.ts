@@ -13,6 +13,7 @@ import { ThreadLink } from '../net/thread-link.ts';
 import type { DriverThreadData } from '../rdd/launch.ts';
 import { serveSql } from '../shell/sql/serve.ts';
 import { serveStorage } from '../storage/serve.ts';
+import { WebPart } from '../web/serve.ts';
 
 const data = workerData as DriverThreadData;
 const { environment } = data;
@@ -22,7 +23,9 @@ const yarn = isLocal ? undefined : await import('../yarn/backend.ts');
 
 function createBackend(): Backend {
   const secret = createSecret();
-  return yarn ? yarn.createYarnBackend({ environment, secret }) : new LocalBackend(environment, secret);
+  return yarn
+    ? yarn.createYarnBackend({ onMaster: (rpc) => web.attach(rpc), environment, secret })
+    : new LocalBackend(environment, secret);
 }
 
 // Opened only now: a link delivers as soon as it exists, and its services must be there.
@@ -36,6 +39,7 @@ serveFormats(driver);
 serveSql(driver);
 const dependencies = serveDependencies(driver);
 serveJvm(driver, dependencies);
+const web = new WebPart(driver, dependencies);
 driver.start(async () => {
   await dependencies.ready;
   return dependencies.snapshot();

@@ -20,7 +20,7 @@ Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
 3 the cluster could not be used, 130 interrupted.`;
 
 /** Names that users of Spark and Flink may try. They are refused by name, not taken for typing errors. */
-const ABSENT_COMMANDS = ['session', 'attach', 'history'];
+const ABSENT_COMMANDS = ['session', 'attach'];
 
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
 

@@ -1,6 +1,7 @@
 /** The subcommands that look after a YARN cluster. Each takes `--conf` and the other flags that choose a cluster. */
 import type { Command } from 'commander';
 import { addFlags, collect, type Flags } from './flags.ts';
+import type { HistoryFlags } from './history.ts';
 
 /** `done` takes the exit code. */
 export function addYarnCommands(program: Command, done: (exitCode: number) => void): void {
@@ -36,6 +37,12 @@ export function addYarnCommands(program: Command, done: (exitCode: number) => vo
   onCluster('clean', "remove dead applications' staging folders, and unused runtimes")
     .option('-n, --dry-run', 'only list them')
     .action(async (flags: Flags) => done(await (await tools()).clean(flagsOf(flags))));
+  onCluster('history [dir]', 'serve the web pages of applications that wrote an event log')
+    .option('--port <port>', 'listen here and not on history.ui.port, 18080; 0 for any')
+    .option('--host <address>', 'listen here; 0.0.0.0 lets other machines in', '127.0.0.1')
+    .action(async (dir: string | undefined, flags: HistoryFlags) =>
+      done(await (await import('./history.ts')).serveHistory(dir, flags)),
+    );
   addFlags(command('doctor', 'check that a shell would start on YARN with these flags')).action(async (flags: Flags) =>
     done(await (await import('./yarn-doctor.ts')).doctor(flagsOf(flags))),
   );

@@ -10,9 +10,10 @@ import { engineKeys } from './keys/engine.ts';
 import { formatsKeys } from './keys/formats.ts';
 import { shellKeys } from './keys/shell.ts';
 import { storageKeys } from './keys/storage.ts';
+import { webKeys } from './keys/web.ts';
 import { yarnKeys } from './keys/yarn.ts';
 
-const table = { ...engineKeys, ...yarnKeys, ...depsKeys, ...storageKeys, ...formatsKeys, ...shellKeys };
+const table = { ...engineKeys, ...yarnKeys, ...depsKeys, ...storageKeys, ...formatsKeys, ...shellKeys, ...webKeys };
 
 export type SettingName = keyof typeof table;
 

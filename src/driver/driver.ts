@@ -5,7 +5,7 @@ import { makeScratch, scratchRoots } from '../config/scratch.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
 import type { Handlers, Rpc } from '../net/rpc.ts';
 import { accumulatorService, type DriverApi, driverService, type JobRequest } from '../plan/driver-api.ts';
-import { type DriverEvent, type ExecutorInfo, eventService } from '../plan/events.ts';
+import { type ClusterStatus, type DriverEvent, type ExecutorInfo, eventService } from '../plan/events.ts';
 import { executorService, type StagePlan, taskService } from '../plan/executor-api.ts';
 import type { Code } from '../plan/graph.ts';
 import type { ConnectedExecutor, DriverHost, Environment } from '../plan/hosts.ts';
@@ -13,8 +13,10 @@ import type { Backend } from './backend.ts';
 import { Cluster, type ClusterHost } from './cluster.ts';
 import type { ExecutorPool } from './executor-pool.ts';
 import { JobRunner } from './job-runner.ts';
+import type { Recorder } from './recorder.ts';
 
 type JobEndListener = Parameters<DriverHost['onJobEnd']>[0];
+type CleanUp = Parameters<DriverHost['onStop']>[0];
 type Snapshot = StagePlan['dependencies'];
 
 const KILL_POLL_MS = 20;
@@ -26,7 +28,7 @@ export class Driver implements DriverHost, ClusterHost {
   private readonly broadcasts = new Map<number, Code>();
   private readonly executorListeners: ((executor: ConnectedExecutor) => void)[] = [];
   private readonly jobEndListeners: JobEndListener[] = [];
-  private readonly cleanUps: (() => void | Promise<void>)[] = [];
+  private readonly cleanUps: CleanUp[] = [];
   private dependencies = async (): Promise<Snapshot> => ({ version: 0 });
   private scratch: string | undefined;
   private stopping: Promise<void> | undefined;
@@ -62,6 +64,14 @@ export class Driver implements DriverHost, ClusterHost {
     return this.cluster.pool;
   }
 
+  get recorder(): Recorder {
+    return this.runner.recorder;
+  }
+
+  status(): ClusterStatus {
+    return this.pool.status();
+  }
+
   get workDir(): string {
     this.scratch ??= makeScratch(scratchRoots(this.environment.settings, this.environment.cwd)[0], 'tshell-driver-');
     return this.scratch;
@@ -90,7 +100,7 @@ export class Driver implements DriverHost, ClusterHost {
     this.jobEndListeners.push(listener);
   }
 
-  onStop(cleanUp: () => void | Promise<void>): void {
+  onStop(cleanUp: CleanUp): void {
     this.cleanUps.push(cleanUp);
   }
 
@@ -114,7 +124,7 @@ export class Driver implements DriverHost, ClusterHost {
       this.emit({ type: 'notice', level: 'warning', text: `While stopping: ${messageOf(error)}` });
     // Executors go first, so that none writes into a folder that a clean-up has just removed.
     await this.cluster.stop(outcome, reason).catch(warn);
-    await Promise.all(this.cleanUps.map((cleanUp) => Promise.resolve().then(cleanUp).catch(warn)));
+    await Promise.all(this.cleanUps.map((cleanUp) => Promise.resolve(outcome).then(cleanUp).catch(warn)));
     if (this.scratch) rmSync(this.scratch, { recursive: true, force: true });
   }
 

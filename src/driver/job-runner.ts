@@ -8,6 +8,7 @@ import type { AccumulatorUpdate, JobRequest } from '../plan/driver-api.ts';
 import type { DriverEvent, TaskOutput } from '../plan/events.ts';
 import { executorService, type StagePlan, type Task, type TaskOutcome } from '../plan/executor-api.ts';
 import { JobLog } from './job-log.ts';
+import { Recorder } from './recorder.ts';
 import { Results } from './results.ts';
 import type { Effect, Input } from './scheduler/messages.ts';
 import { step } from './scheduler/scheduler.ts';
@@ -32,6 +33,7 @@ interface Waiting {
 export class JobRunner {
   readonly state: State;
   readonly log: JobLog;
+  readonly recorder: Recorder;
   private readonly waiting = new Map<number, Waiting>();
   private readonly jobOfTask = new Map<number, number>();
   /** The executors that have each plan. */
@@ -58,6 +60,7 @@ export class JobRunner {
           }
         : undefined,
     });
+    this.recorder = new Recorder(this.state);
     this.log = new JobLog(this.state, (event) => host.emit(event));
   }
 
@@ -66,8 +69,11 @@ export class JobRunner {
     if (this.isStepping) return;
     this.isStepping = true;
     try {
-      for (let next = this.inputs.shift(); next; next = this.inputs.shift())
-        this.perform(step(this.state, next, Date.now()));
+      for (let next = this.inputs.shift(); next; next = this.inputs.shift()) {
+        const effects = step(this.state, next, Date.now());
+        this.recorder.stepped(next, effects);
+        this.perform(effects);
+      }
     } finally {
       this.isStepping = false;
     }
@@ -81,6 +87,7 @@ export class JobRunner {
   ): Promise<Uint8Array[][]> {
     const jobId = ++this.lastJobId;
     this.log.started(jobId, request.name);
+    this.recorder.add({ type: 'jobStarted', id: jobId, name: request.name });
     signal.addEventListener('abort', () => this.cancel(jobId));
     const submit = (snapshot: StagePlan['dependencies']): void => {
       if (!this.waiting.has(jobId)) return;
@@ -137,6 +144,7 @@ export class JobRunner {
     this.waiting.delete(jobId);
     for (const taskId of job.taskIds) this.jobOfTask.delete(taskId);
     this.log.end(jobId, error);
+    this.recorder.jobEnded(jobId, error);
     return job;
   }
 

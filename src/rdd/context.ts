@@ -8,6 +8,7 @@ import { driverService } from '../plan/driver-api.ts';
 import type { ExecutorInfo } from '../plan/events.ts';
 import type { Environment } from '../plan/hosts.ts';
 import type { Merge } from '../plan/shared-values.ts';
+import { localPagesService } from '../plan/web-api.ts';
 import { Accumulator, AccumulatorInbox } from './accumulator.ts';
 import { type Action, ask } from './action.ts';
 import type { Rows } from './action-base.ts';
@@ -120,9 +121,11 @@ export class Context extends Dependencies {
     return this.#identity().id;
   }
 
-  /** The application's page in YARN; `null` for a local one. */
+  /** The application's web pages: through YARN's proxy, or else on this machine, where asking starts their server. */
   get uiUrl(): string | null {
-    return this.#identity().uiUrl;
+    const { uiUrl } = this.#identity();
+    if (uiUrl || this.#lastApplication || !setting(this.engine.environment.settings, 'ui.enabled')) return uiUrl;
+    return this.engine.link.callSync(localPagesService, 'open', undefined);
   }
 
   /** `yarn`, or `local[K]`. */

@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend, BackendListener } from '../driver/backend.ts';
 import { interrupted, messageOf } from '../errors/error.ts';
-import { resourceManagerUrls } from '../hadoop/yarn/addresses.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
+import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { Application } from './application.ts';
 import { hadoopOf, openResourceManager, withConfHint } from './cluster.ts';
@@ -11,10 +11,13 @@ import { masterService, type Outcome } from './protocol.ts';
 import { Roster } from './roster.ts';
 import { StagingArea } from './staging/area.ts';
 import { prepare } from './submission.ts';
+import { proxyUrls } from './tracking.ts';
 
 interface Options {
   readonly environment: Environment;
   readonly secret: Uint8Array;
+  /** Called with the connection to each attempt's AM, to serve more on it. */
+  onMaster?(rpc: Rpc): void;
 }
 
 /** Only an AM can report SUCCEEDED, so a shell that quits early waits this long for one that is on its way. */
@@ -77,7 +80,7 @@ class YarnRun {
       .catch(async (error) => this.fail(await area.explain(error)));
     this.live = { application, area, opened };
     await accepted;
-    const uiUrl = `${resourceManagerUrls(hadoop.conf)[0]}/cluster/app/${application.id}`;
+    const uiUrl = `${proxyUrls(hadoop.conf)[0]}/proxy/${application.id}/`;
     const scratch = { scheme: 'hdfs', authority: area.authority, path: `${area.applications}/${application.id}` };
     listener.progress({
       applicationId: application.id,
@@ -95,6 +98,7 @@ class YarnRun {
       if (isFirst) this.listener.progress({ detail: 'AM running' });
       else
         this.listener.warning('The ApplicationMaster was lost. YARN started another, which took over the executors.');
+      this.options.onMaster?.(master.rpc);
       await this.roster.follow(master, (error) => this.fail(error));
     }
   }

@@ -8,6 +8,7 @@ import type { LaunchContext } from '../hadoop/proto/yarn-records.ts';
 import { BUNDLE_LINK, type MasterBriefing } from './briefing.ts';
 import { CONF_FOLDER } from './conf-files.ts';
 import { executorSize, webAssemblyMb } from './sizes.ts';
+import { applicationAcls } from './tracking.ts';
 
 const PAGES_PER_MB = 16;
 
@@ -72,6 +73,7 @@ export function launchContext(
   return {
     localResources: runtime.resources,
     tokens,
+    applicationACLs: applicationAcls(settings),
     environment: Object.entries(environment).map(([key, value]) => ({ key, value })),
     command: [`MALLOC_ARENA_MAX=${word(arenas)}`, 'exec', ...node, "1>'<LOG_DIR>/stdout'", "2>'<LOG_DIR>/stderr'"],
   };

@@ -15,6 +15,7 @@ import { checkEnvironment, launchContext } from './launch-context.ts';
 import { executorSize, masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
 import { stageRuntime, type Watcher } from './staging/runtime.ts';
+import { historyUrl } from './tracking.ts';
 
 export interface Prepared {
   readonly id: ApplicationId;
@@ -96,6 +97,8 @@ export async function prepare(
   const { settings } = environment;
   const { dir, ...hadoop } = hadoopOf(environment);
   for (const text of checkEnvironment(settings)) watcher.warning(text);
+  // The AM needs it only at the end, which is too late to hear of a mistake.
+  historyUrl(settings, hadoop.conf, '');
   const refused = new AbortController();
   const signal = AbortSignal.any([watcher.signal, refused.signal]);
   const [checked, staged] = await Promise.allSettled([

@@ -100,6 +100,7 @@ export const masterProtocol = {
     finishApplicationMaster: {
       request: message('FinishApplicationMasterRequestProto', {
         diagnostics: [1, string],
+        trackingUrl: [2, string],
         finalApplicationStatus: [3, FinalStatus],
       }),
       response: message('FinishApplicationMasterResponseProto', { isUnregistered: [1, bool] }),

@@ -51,6 +51,15 @@ export const LaunchContext = message('ContainerLaunchContextProto', {
   tokens: [2, bytes],
   environment: [4, repeated(message('StringStringMapProto', { key: [1, string], value: [2, string] }))],
   command: [5, repeated(string)],
+  applicationACLs: [
+    6,
+    repeated(
+      message('ApplicationACLMapProto', {
+        accessType: [1, enumeration('ApplicationAccessTypeProto', { APPACCESS_VIEW_APP: 1, APPACCESS_MODIFY_APP: 2 })],
+        acl: [2, string],
+      }),
+    ),
+  ],
 });
 export type LaunchContext = Encodable<typeof LaunchContext>;
 

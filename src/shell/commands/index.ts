@@ -11,6 +11,7 @@ import { logsCommand } from './logs.ts';
 import { npmCommand } from './npm.ts';
 import { scriptCommands } from './scripts.ts';
 import { shellCommands } from './shell.ts';
+import { uiCommand } from './ui.ts';
 
 export const commands: readonly Command<ShellContext>[] = [
   helpCommand,
@@ -20,6 +21,7 @@ export const commands: readonly Command<ShellContext>[] = [
   sqlCommand,
   ...clusterCommands,
   logsCommand,
+  uiCommand,
   confCommand,
   ...dependencyCommands,
   npmCommand,

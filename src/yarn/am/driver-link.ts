@@ -9,7 +9,7 @@ type Api = NonNullable<typeof driverSideService.api>;
 export type Absence = { readonly kind: 'closed' } | { readonly kind: 'late' | 'silent'; readonly ms: number };
 
 export class DriverLink {
-  private rpc: Rpc | undefined;
+  rpc: Rpc | undefined;
   private readonly backlog: ((rpc: Rpc) => void)[] = [];
   private timer: NodeJS.Timeout;
 

@@ -5,6 +5,7 @@ import { setting } from '../../config/settings.ts';
 import { messageOf } from '../../errors/error.ts';
 import { NodeLogs } from '../../hadoop/logs/node-logs.ts';
 import type { Container } from '../../hadoop/proto/yarn-records.ts';
+import { webScheme } from '../../hadoop/yarn/addresses.ts';
 import { formatContainerId } from '../../hadoop/yarn/ids.ts';
 import { NodeManagers } from '../../hadoop/yarn/node-managers.ts';
 import type { Address } from '../../net/channel.ts';
@@ -73,6 +74,13 @@ export class Launcher {
     const container = this.containers.get(containerId);
     if (!container) return;
     await this.nodeManagers.stop(container).catch((error) => log(`Cannot stop ${containerId}: ${messageOf(error)}`));
+  }
+
+  logUrl(containerId: string): string | null {
+    const { conf, user } = this.briefing.hadoop;
+    const webAddress = this.containers.get(containerId)?.nodeHttpAddress;
+    if (!webAddress) return null;
+    return `${webScheme(conf)}://${webAddress}/node/containerlogs/${containerId}/${encodeURIComponent(user)}`;
   }
 
   async stderrOf(containerId: string): Promise<string> {

@@ -11,6 +11,7 @@ import { writeConfFiles } from '../conf-files.ts';
 import { bindHostFor } from '../listening.ts';
 import { log } from './log.ts';
 import { Master } from './master.ts';
+import { openWebDoor } from './web-door.ts';
 
 /** Resolves once the AM is under way. It ends the process itself. */
 export async function runApplicationMaster(): Promise<void> {
@@ -28,10 +29,12 @@ export async function runApplicationMaster(): Promise<void> {
     listen({ secret, host: bindHostFor(host), port }, (rpc) => master?.serve(rpc)),
   );
   log(`Attempt ${attemptId} listens on ${host}:${port}`);
+  const door = { applicationId: formatApplicationId(applicationId), host };
+  const trackingUrl = await openWebDoor(briefing, door, () => master?.driver.rpc);
   const scheduler = new SchedulerClient(
     resourceManagerEndpoints(conf, 'scheduler.address'),
     token,
-    { host, rpcPort: port, trackingUrl: '' },
+    { host, rpcPort: port, trackingUrl },
     { retryForMs: resourceManagerPatienceMs(conf), onRetry: (error) => log(error.message) },
   );
   master = new Master({

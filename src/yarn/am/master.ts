@@ -9,9 +9,11 @@ import { isRemote, isTransient } from '../../hadoop/ipc/remote-error.ts';
 import type { SchedulerClient } from '../../hadoop/yarn/scheduler-client.ts';
 import { type Address, dial } from '../../net/channel.ts';
 import type { Rpc } from '../../net/rpc.ts';
+import { logLinkService } from '../../plan/web-api.ts';
 import type { MasterBriefing } from '../briefing.ts';
 import { masterService, type Outcome } from '../protocol.ts';
 import { StagingArea } from '../staging/area.ts';
+import { historyUrl } from '../tracking.ts';
 import { type Absence, DriverLink } from './driver-link.ts';
 import { Fleet } from './fleet.ts';
 import { Launcher } from './launcher.ts';
@@ -32,8 +34,9 @@ const TIDY_MS = 10_000;
 const LINGER_MS = 200;
 
 export class Master {
-  private readonly driver: DriverLink;
+  readonly driver: DriverLink;
   private readonly fleet: Fleet;
+  private readonly launcher: Launcher;
   private readonly registration: Promise<unknown>;
   private onAttached = (): void => {};
   private ending: Promise<void> | undefined;
@@ -42,6 +45,7 @@ export class Master {
     const { applicationId, attempt, briefing, secret, address, scheduler } = parts;
     this.driver = new DriverLink(briefing.settings, (absence) => this.onAbsent(absence));
     const launcher = new Launcher(briefing, secret, address);
+    this.launcher = launcher;
     const fail = (error: unknown): void => this.fail(error);
     this.fleet = new Fleet({ applicationId, briefing, scheduler, launcher, driver: this.driver, fail });
     // The first attempt asks for executors without waiting for the driver. A later one must hear which it still has.
@@ -59,6 +63,7 @@ export class Master {
 
   serve(rpc: Rpc): void {
     const { fleet, driver } = this;
+    rpc.serve(logLinkService, { logUrl: (containerId) => this.launcher.logUrl(containerId) });
     rpc.serve(masterService, {
       attach: (attachment) => {
         log('The driver attached');
@@ -138,6 +143,7 @@ export class Master {
     await this.registration;
     await scheduler.finish({
       diagnostics,
+      trackingUrl: historyUrl(briefing.settings, briefing.hadoop.conf, applicationId),
       finalApplicationStatus: outcome === 'succeeded' ? 'APP_SUCCEEDED' : 'APP_FAILED',
     });
   }

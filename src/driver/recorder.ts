@@ -1,0 +1,77 @@
+/** Turns what goes into and out of the scheduler into records, for whoever draws or logs the application. */
+import { codeOf, messageOf } from '../errors/error.ts';
+import type { StagePlan, TaskOutcome } from '../plan/executor-api.ts';
+import type { AppRecord, CachedRdd, Happening, StageFacts } from '../plan/records.ts';
+import type { Effect, Input } from './scheduler/messages.ts';
+import type { Stage, State } from './scheduler/state.ts';
+
+const MAX_ERROR_LENGTH = 2000;
+
+function stageFacts({ id, name, partitions, shuffleId }: Stage, { nodes, mapOutputs }: StagePlan): StageFacts {
+  const steps = nodes
+    .toSorted((a, b) => a.id - b.id)
+    .map((node) => ({ name: node.name, isCached: node.level !== undefined }))
+    // One method of the user's can be several nodes.
+    .filter((step, index, all) => step.isCached || step.name !== all[index + 1]?.name);
+  return { id, name, tasks: partitions.length, steps, writes: shuffleId, reads: Object.keys(mapOutputs).map(Number) };
+}
+
+function taskEnd(id: number, outcome: TaskOutcome): Happening {
+  if (outcome.type === 'killed') return { type: 'taskEnded', id, end: 'killed' };
+  if (outcome.type === 'succeeded') return { type: 'taskEnded', id, end: 'succeeded', durationMs: outcome.durationMs };
+  const { name, message } = outcome.error;
+  return { type: 'taskEnded', id, end: 'failed', error: `${name}: ${message}`.slice(0, MAX_ERROR_LENGTH) };
+}
+
+export class Recorder {
+  private readonly listeners: ((record: AppRecord) => void)[] = [];
+  private readonly jobsOf = new WeakMap<Stage, Set<number>>();
+
+  constructor(private readonly state: State) {}
+
+  listen(listener: (record: AppRecord) => void): void {
+    this.listeners.push(listener);
+  }
+
+  add(happening: Happening): void {
+    const record = { ...happening, at: Date.now() };
+    for (const listener of this.listeners) listener(record);
+  }
+
+  jobEnded(id: number, error: unknown): void {
+    if (error === undefined) this.add({ type: 'jobEnded', id, state: 'succeeded' });
+    else if (codeOf(error) === 'INTERRUPTED') this.add({ type: 'jobEnded', id, state: 'cancelled' });
+    else this.add({ type: 'jobEnded', id, state: 'failed', error: messageOf(error).slice(0, MAX_ERROR_LENGTH) });
+  }
+
+  /** Call straight after the step. */
+  stepped(input: Input, effects: readonly Effect[]): void {
+    if (this.listeners.length === 0) return;
+    if (input.type === 'taskEnded') this.add(taskEnd(input.taskId, input.outcome));
+    if (input.type === 'executorLost')
+      this.add({ type: 'executorRemoved', id: input.exit.id, reason: input.exit.reason });
+    for (const effect of effects) if (effect.type === 'launch') this.launched(effect);
+  }
+
+  cache(): CachedRdd[] {
+    const { blocks, graph } = this.state;
+    return [...graph.values()].flatMap(({ id, name, level, partitions }) => {
+      if (!level) return [];
+      const held: Record<string, number> = {};
+      for (const { executorId } of blocks.cache.all(id)) held[executorId] = (held[executorId] ?? 0) + 1;
+      return [{ id, name, level, partitions, held }];
+    });
+  }
+
+  private launched({ task: { id, partition, attempt }, plan, executorId }: Effect & { type: 'launch' }): void {
+    const stage = this.state.tasks.get(id)?.stage;
+    if (!stage) return;
+    const known = this.jobsOf.get(stage) ?? new Set();
+    this.jobsOf.set(stage, known);
+    for (const job of stage.jobs) {
+      if (!known.has(job.id)) this.add({ type: 'stageStarted', jobId: job.id, stage: stageFacts(stage, plan) });
+      known.add(job.id);
+    }
+    this.add({ type: 'taskStarted', task: { id, stageId: stage.id, partition, attempt, executorId } });
+  }
+}

@@ -1,0 +1,79 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { openBrowser } from '../support/browser.ts';
+import { startCli, startShell } from '../support/cli.ts';
+import {
+  applicationReport,
+  clusterEnv,
+  expectNoLeaks,
+  finalReport,
+  hdfsScratch,
+  removeHdfs,
+  statHdfs,
+  webHdfs,
+} from '../support/cluster.ts';
+
+function startOnYarn(conf) {
+  const flags = Object.entries(conf).flatMap(([name, value]) => ['--conf', `spark.${name}=${value}`]);
+  const shell = startShell(['--master', 'yarn', '--num-executors', '1', ...flags], { env: clusterEnv });
+  onTestFinished(shell.end);
+  return shell;
+}
+
+test('the tracking URL leads through the proxy to the pages, for those in the ACL, and afterwards to the history', async () => {
+  const events = hdfsScratch('events');
+  await webHdfs('PUT', events, { op: 'MKDIRS' });
+  onTestFinished(() => removeHdfs(events));
+  const history = startCli(['history', events, '--port', '0'], { env: clusterEnv });
+  onTestFinished(() => history.child.kill() && history.ended);
+  const [withKey] = await history.until(() => /http:\S+\/\w{32}\/(?=\n)/.exec(history.output.stdout), 'it listened');
+
+  const shell = startOnYarn({
+    ...{ 'acls.enable': true, 'ui.view.acls': 'viewer', 'eventLog.enabled': true, 'eventLog.dir': events },
+    'yarn.historyServer.address': withKey,
+  });
+  const ran = shell.run('sc.range(0, 9, 1, 3).count()\nconsole.log(sc.applicationId, sc.uiUrl)');
+  const { page, follow, rows, close } = await openBrowser();
+  onTestFinished(close);
+  const [, id, uiUrl] = /(application_\w+) (\S+)/.exec((await ran).stdout);
+  const { trackingUrl } = await applicationReport(id);
+  expect(new URL(uiUrl).pathname).toBe(new URL(trackingUrl).pathname);
+
+  // Without Kerberos, the ResourceManager takes the viewer's name from the query.
+  const statusFor = async (query) => (await fetch(trackingUrl + query)).status;
+  expect(await Promise.all(['', '?user.name=other', '?user.name=viewer'].map(statusFor))).toEqual([403, 403, 200]);
+  await page.goto(`${trackingUrl}?user.name=viewer`);
+  await follow('count');
+  expect([page.url(), await page.locator('#timeline .task').count()]).toEqual([`${trackingUrl}jobs/1`, 3]);
+  await follow('Executors');
+  expect((await rows())[0][1]).toContain('container_');
+  await follow('stderr');
+  expect(await page.title()).toContain('Logs for container_');
+
+  expect((await shell.end()).code).toBe(0);
+  await finalReport(id);
+  await page.goto(trackingUrl);
+  expect([page.url(), (await rows())[0].slice(1, 3)]).toEqual([`${withKey}history/${id}/`, ['count', 'succeeded']]);
+  expect((await statHdfs(`${events}/${id}`)).permission).toBe('770');
+  await expectNoLeaks([id]);
+});
+
+test('with the pages off, allowTracking makes the history the tracking URL from the start', async () => {
+  const history = startCli(['history', '--port', '0'], { env: clusterEnv });
+  onTestFinished(() => history.child.kill() && history.ended);
+  const [address] = await history.until(
+    () => /127\.0\.0\.1:\d+(?=\/)/.exec(history.output.stdout.split(' at ')[1] ?? ''),
+    'it listened',
+  );
+  const shell = startOnYarn({
+    'ui.enabled': false,
+    'yarn.historyServer.address': address,
+    'yarn.historyServer.allowTracking': true,
+  });
+  const { stdout, stderr } = await shell.run('sc.range(1).count()\nsc.applicationId\n:ui');
+  const [id] = /application_\w+/.exec(stdout);
+  expect(stderr).toContain('The web pages are off.');
+  const answer = await fetch((await applicationReport(id)).trackingUrl);
+  expect(await answer.text()).toContain('Was eventLog.enabled set?');
+  await shell.end();
+  await expectNoLeaks([id]);
+});
