@@ -29,7 +29,8 @@ const common = {
   logLevel: 'warning',
   external: ['typescript', '@duckdb/node-api', 'msgpackr-extract'],
   // ink reaches for React's developer tools only under DEV=true, and they are not installed.
-  alias: { 'react-devtools-core': 'node:os' },
+  // vm2's entry also loads NodeVM, which the sandbox does not use and which cannot be bundled.
+  alias: { 'react-devtools-core': 'node:os', vm2: './scripts/vm2-entry.mjs' },
   define: { 'process.env.NODE_ENV': '"production"' },
 };
 

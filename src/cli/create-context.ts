@@ -1,4 +1,5 @@
 import { loadSettings } from '../config/defaults.ts';
+import { refuseSandboxedProgram } from '../config/sandbox.ts';
 import { setting } from '../config/settings.ts';
 import { shipStartupModules } from '../deps/modules/loader.ts';
 import { TshellError } from '../errors/error.ts';
@@ -36,6 +37,7 @@ export function createContext(options: ContextOptions = {}): Context {
   const entries = [...Object.entries(conf), ...(master === undefined ? [] : [['master', master]])];
   const values = Object.fromEntries(entries.map(([name, value]) => [name, String(value)]));
   const { settings, warnings } = loadSettings([{ source: 'code', values }]);
+  refuseSandboxedProgram(settings);
   const target = setting(settings, 'master');
   if (((target.kind === 'yarn' && target.deployMode) || setting(settings, 'submit.deployMode')) === 'cluster') {
     throw new TshellError(

@@ -52,7 +52,6 @@ const ABSENT_FLAGS: Readonly<Record<string, string | undefined>> = {
   '--proxy-user <name>': NO_KERBEROS,
   '--py-files <paths>': 'Use --modules.',
   '--session <app>': undefined,
-  '--sandbox': undefined,
 };
 
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -78,6 +77,7 @@ export function addFlags(command: Command): Command {
     .option('-D <key=value>', 'the same', collect)
     .option('--properties-file <file>', 'read this and not tshell-defaults.conf')
     .option('--minicluster', 'start the minicluster if need be, and use it')
+    .option('--sandbox', 'run cells and tasks with no process, network, Java or files')
     .option('--verbose', 'show each setting and where it came from');
 }
 
@@ -96,6 +96,7 @@ export function layersOf(flags: Flags): Layer[] {
     ...(flags.minicluster ? [{ source: '--minicluster', values: { master: 'yarn' } }] : []),
     ...(flags.D ?? []).map((text) => assignment('-D', text)),
     ...(flags.conf ?? []).map((text) => assignment('--conf', text)),
+    ...(flags.sandbox ? [{ source: '--sandbox', values: { sandbox: 'true' } }] : []),
     ...SETTING_FLAGS.flatMap(([flag, name]) => {
       const option = new Option(flag);
       const value = flags[option.attributeName()];

@@ -5,9 +5,11 @@
  * Keys of different kinds are never equal, and sort in the order of `Rank`. Any other object is compared as the name
  * of its class and its content (`contentOf`), so the order of its properties does not matter.
  */
+
 import { types } from 'node:util';
 import { TshellError } from '../errors/error.ts';
 import { privateFieldsOf } from './code/private-fields.ts';
+import { prototypeOf, real } from './code/realm.ts';
 import { codeUnitAt } from './code-unit.ts';
 
 const Rank = { undefined: 0, null: 1, boolean: 2, number: 3, string: 4, array: 5, object: 6 } as const;
@@ -46,20 +48,21 @@ function rankOf(key: unknown): number {
 
 /** By name, because each thread has its own copy of a class. A Buffer is a Uint8Array like any other. */
 function classNameOf(key: object): string {
-  const prototype = Object.getPrototypeOf(key);
+  const prototype = prototypeOf(real(key));
   if (prototype === Object.prototype || prototype === null) return 'Object';
   return prototype === Buffer.prototype ? 'Uint8Array' : String(prototype.constructor?.name);
 }
 
 /** What tells an object from others of its class, in an order that depends on nothing else. */
-function contentOf(key: object, depth: number): ArrayLike<unknown> {
-  const prototype = Object.getPrototypeOf(key);
+function contentOf(held: object, depth: number): ArrayLike<unknown> {
+  const key = real(held);
+  const prototype = prototypeOf(real(key));
   if (prototype !== Object.prototype) {
     const sorted = (items: Iterable<unknown>) => [...items].sort((a, b) => compare(a, b, depth));
-    if (key instanceof Date) return [key.getTime()];
+    if (types.isDate(key)) return [key.getTime()];
     if (types.isTypedArray(key)) return key;
-    if (key instanceof Map || key instanceof Set) return sorted(key);
-    if (key instanceof RegExp || key instanceof URL || key instanceof URLSearchParams) return [String(key)];
+    if (types.isMap(key) || types.isSet(key)) return sorted(key);
+    if (types.isRegExp(key) || key instanceof URL || key instanceof URLSearchParams) return [String(key)];
     if (key instanceof DataView) return new Uint8Array(key.buffer, key.byteOffset, key.byteLength);
     if (types.isAnyArrayBuffer(key)) return new Uint8Array(key);
     if (types.isBoxedPrimitive(key)) return [key.valueOf()];
@@ -67,7 +70,7 @@ function contentOf(key: object, depth: number): ArrayLike<unknown> {
       throw badKey(`A ${classNameOf(key)}`);
     }
   }
-  const content: unknown[] = key instanceof Error ? [key.message] : [];
+  const content: unknown[] = types.isNativeError(key) ? [key.message] : [];
   for (const name of Object.keys(key).sort()) content.push(name, (key as Record<string, unknown>)[name]);
   if (prototype !== Object.prototype) for (const [, value] of privateFieldsOf(key)) content.push(value);
   return content;
@@ -113,7 +116,7 @@ export function compareKeys(a: unknown, b: unknown): number {
   return compare(a, b, 0);
 }
 
-const isPlain = (key: object): key is Record<string, unknown> => Object.getPrototypeOf(key) === Object.prototype;
+const isPlain = (key: object): key is Record<string, unknown> => prototypeOf(real(key)) === Object.prototype;
 
 /** A quick yes for flat keys, which is what a hash table mostly asks for. A no decides nothing. */
 function haveSameParts(a: object, b: object): boolean {

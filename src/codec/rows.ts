@@ -2,7 +2,9 @@
  * A batch of rows as bytes that any thread, or a later process, can read with nothing else: shuffles, caches, results
  * and object files. Regular rows are stored by column (columns/); any others as one graph of values (graph/).
  */
+
 import { ByteReader, ByteWriter, corrupt } from './bytes.ts';
+import { realm } from './code/realm.ts';
 import { readArray } from './columns/reader.ts';
 import { ColumnWriter } from './columns/writer.ts';
 import { decodeValue } from './graph/decoder.ts';
@@ -28,6 +30,10 @@ export function decodeRows(bytes: Uint8Array): unknown[] {
   const input = new ByteReader(bytes);
   const format = input.byte();
   if (format === Format.columns) return readArray(input, input.count());
-  if (format === Format.graph) return decodeValue(input, 'newer') as unknown[];
+  if (format === Format.graph) {
+    const rows = decodeValue(input, 'newer') as unknown[];
+    // The engine's own loops should not go through a proxy.
+    return realm ? Array.from(rows) : rows;
+  }
   throw corrupt(`it is in format ${format}, which this version of tshell does not know`);
 }

@@ -1,4 +1,5 @@
 /** Dependencies as a thread that runs the user's code sees them. Every function here blocks. */
+import { refuseInSandbox } from '../config/sandbox.ts';
 import type { UserThread } from '../plan/hosts.ts';
 import {
   type AddRequest,
@@ -28,6 +29,7 @@ export function installedDependencies(thread: UserThread): Installed {
 }
 
 export function addDependency(thread: UserThread, request: AddRequest): ChangeReport {
+  refuseInSandbox(thread.environment.settings, 'Adding jars, files and packages');
   // Forgotten first: an interrupted call may still have made its change.
   rememberDependencies(thread, undefined);
   return thread.link.callSync(dependencyService, 'add', request);

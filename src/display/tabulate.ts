@@ -1,5 +1,6 @@
 /** Values as Displays. An array of rows becomes a table; anything else is written as `util.inspect` writes it. */
 import { inspect, types } from 'node:util';
+import { printable, real } from '../codec/code/realm.ts';
 import type { Display, TableDisplay } from './display.ts';
 import { counted } from './numbers.ts';
 
@@ -9,11 +10,12 @@ const MAX_TUPLE_LENGTH = 20;
 
 /** An object that is just its fields: not a Date, a Map, an error, or something that prints itself. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
-  return Object.prototype.toString.call(value) === '[object Object]' && !(inspect.custom in value);
+  if (typeof value !== 'object' || value === null || types.isProxy(real(value))) return false;
+  return Object.prototype.toString.call(real(value)) === '[object Object]' && !(inspect.custom in value);
 }
 
-export function cellText(value: unknown): string | null {
+export function cellText(held: unknown): string | null {
+  const value = printable(held);
   if (value === null || value === undefined) return null;
   if (typeof value === 'bigint') return String(value);
   if (types.isDate(value))

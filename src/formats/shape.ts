@@ -3,7 +3,9 @@
  * it. It gives Parquet its schema and CSV its columns, and it is stored with the output, so that a reader can give back
  * what the format alone cannot tell apart: a Date from its text, 5n from 5.
  */
+
 import { types } from 'node:util';
+import { real } from '../codec/code/realm.ts';
 import { TshellError } from '../errors/error.ts';
 
 /** Bits of `Shape.kinds`. They are stored, so none may change. */
@@ -98,13 +100,14 @@ export function kindOf(value: unknown): number {
 }
 
 function kindOfInstance(value: object): number {
-  if (types.isDate(value)) return Number.isNaN(value.getTime()) ? 0 : Kind.date;
-  if (types.isUint8Array(value)) return Kind.bytes;
-  if (types.isTypedArray(value)) return Kind.array;
-  if (types.isMap(value)) return Kind.map;
-  if (types.isSet(value)) return Kind.set;
+  const behind = real(value);
+  if (types.isDate(behind)) return Number.isNaN(behind.getTime()) ? 0 : Kind.date;
+  if (types.isUint8Array(behind)) return Kind.bytes;
+  if (types.isTypedArray(behind)) return Kind.array;
+  if (types.isMap(behind)) return Kind.map;
+  if (types.isSet(behind)) return Kind.set;
   // A RegExp, an Error or a Promise keeps what matters outside its fields.
-  return Object.prototype.toString.call(value) === '[object Object]' ? Kind.object : 0;
+  return Object.prototype.toString.call(behind) === '[object Object]' ? Kind.object : 0;
 }
 
 const MAX_DEPTH = 200;

@@ -2,6 +2,7 @@
  * An action is written once, as a generator that yields its calls to the driver. One runner blocks for each reply and
  * the other awaits it, which gives `rdd.count()` and `rdd.async.count()` from the same body.
  */
+import { postable } from '../codec/code/realm.ts';
 import { formatFrame, sourceMapped, userFrames } from '../errors/frames.ts';
 import type { InputOf, OutputOf, Service } from '../net/rpc.ts';
 import type { ThreadLink } from '../net/thread-link.ts';
@@ -19,7 +20,7 @@ export function* ask<A, M extends keyof A & string>(
   method: M,
   input: InputOf<A[M]>,
 ): Action<OutputOf<A[M]>> {
-  return (yield { service: { name: service.name }, method, input }) as OutputOf<A[M]>;
+  return (yield { service: { name: service.name }, method, input: postable(input) }) as OutputOf<A[M]>;
 }
 
 /** Applies `then` to an action's result. */

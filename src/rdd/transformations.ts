@@ -1,4 +1,5 @@
 /** The transformations that need no shuffle. Each returns a new RDD and runs nothing. */
+import { refuseInSandbox } from '../config/sandbox.ts';
 import { TshellError } from '../errors/error.ts';
 import type { Op } from '../plan/graph.ts';
 import type { RowIterator } from '../plan/row-iterator.ts';
@@ -189,6 +190,7 @@ export class Transformations<T> extends KeyActions<T, false> {
    * @example sc.parallelize(['a']).pipe('tr a-z A-Z').collect() // ['A']
    */
   pipe(command: string | readonly string[], env?: Readonly<Record<string, string>>, checkCode = false): RDD<string> {
+    refuseInSandbox(this.engine.environment.settings, 'pipe');
     const words = typeof command === 'string' ? splitCommand(command) : command;
     if (!Array.isArray(words) || !words.length) throw badArgument('pipe', 'a command', command);
     checkFlag('pipe', 'checkCode', checkCode);

@@ -1,9 +1,9 @@
 /** The entry of the thread in which the user's code runs. It may block or spin; the screen and the driver are elsewhere. */
 import { workerData } from 'node:worker_threads';
 import { awaitStartupDependencies } from '../deps/client.ts';
-import { importFrom, importModule, provideModule, requireFrom, shipStartupModules } from '../deps/modules/loader.ts';
+import { shipStartupModules } from '../deps/modules/loader.ts';
 import { screen } from '../display/screen.ts';
-import { exitCodes, TshellError } from '../errors/error.ts';
+import { exitCodes } from '../errors/error.ts';
 import { toReport } from '../errors/report.ts';
 import { ThreadLink } from '../net/thread-link.ts';
 import { Context } from '../rdd/context.ts';
@@ -16,10 +16,9 @@ import { Variables } from './cells/variables.ts';
 import { commands } from './commands/index.ts';
 import { createGlobals } from './globals.ts';
 import { type CellsThreadData, cellsService, sessionService } from './services.ts';
-import { createSql } from './sql/sql.ts';
+import { surroundingsOf } from './surroundings.ts';
 
 const { environment, hasPrompt, ...ends } = workerData as CellsThreadData;
-const { cwd } = environment;
 const session = new ThreadLink(ends.session);
 const output = new Output(session);
 const link = new DriverLink(ends.driver, () => output.flush());
@@ -34,13 +33,8 @@ function createContext(options: object = {}): Context {
   return sc;
 }
 
-const globals = createGlobals(sc);
-provideModule('tshell', { ...globals, TshellError, createSql, createContext });
-const variables = new Variables({
-  ...globals,
-  require: requireFrom(cwd),
-  __import: importFrom(cwd),
-});
+const { provided, importModule } = await surroundingsOf(environment, createGlobals(sc), createContext);
+const variables = new Variables(provided);
 const runner = new Runner({
   sc,
   thread,
@@ -48,7 +42,7 @@ const runner = new Runner({
   session,
   output,
   variables,
-  importModule: (specifier, fromDir = cwd) => importModule(specifier, fromDir),
+  importModule,
 });
 
 const exitThread = process.exit.bind(process);

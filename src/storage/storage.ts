@@ -1,10 +1,12 @@
 /** A thread's way to every file system: it makes Locations of path text, and passes each call on by scheme. */
+
 import { setting } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import { MountTable } from '../hadoop/conf/mount-table.ts';
 import { HDFS_SCHEMES, webHdfsFor } from '../hadoop/webhdfs/open.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
+import { checkAllowed } from './allowed.ts';
 import { driverDisk } from './driver-disk.ts';
 import { isOnYarn } from './environment.ts';
 import type { Block, Bytes, Cancellable, FileStatus, FileSystem, Location, ReadOptions } from './file-system.ts';
@@ -76,6 +78,7 @@ export class Storage implements FileSystem {
   }
 
   async rename(from: Location, to: Location): Promise<void> {
+    checkAllowed(to, this.environment, !this.driver);
     if (from.scheme === to.scheme && from.authority === to.authority)
       return (await this.fileSystem(from)).rename(from, to);
     const message = `Cannot rename ${formatLocation(from)} to ${formatLocation(to)}, which is on another file system.`;
@@ -86,7 +89,9 @@ export class Storage implements FileSystem {
     return (await this.fileSystem(location)).remove(location, options);
   }
 
-  fileSystem({ scheme, authority }: Location): Promise<FileSystem> {
+  fileSystem(location: Location): Promise<FileSystem> {
+    checkAllowed(location, this.environment, !this.driver);
+    const { scheme, authority } = location;
     const key = `${scheme}://${authority}`;
     const system = this.systems.get(key) ?? this.open(scheme, authority);
     this.systems.set(key, system);

@@ -16,6 +16,22 @@ NAPI_MODULE_INIT() {
 const headers = join(dirname(process.execPath), '../include/node');
 const canCompile = process.platform === 'linux' && existsSync(join(headers, 'node_api.h')) && existsSync('/usr/bin/cc');
 
+/** Gives what runs cells in `shell`. Their last line is an expression, whose value comes back as JSON. */
+export function resultsOf(shell) {
+  return async (cells) => {
+    const lines = cells
+      .trim()
+      .split('\n')
+      .map((line) => line.trim());
+    const { stdout, stderr } = await shell.run(
+      [...lines.slice(0, -1), `console.log('=' + JSON.stringify(${lines.at(-1)}))`].join('\n'),
+    );
+    const printed = /^=(.*)$/m.exec(stdout);
+    if (!printed) throw new Error(stderr);
+    return JSON.parse(printed[1]);
+  };
+}
+
 export function promptCases(args, env, afterEnd = async (_applicationId) => {}) {
   const cwd = project({
     'lib/greet.ts': 'export const greet = (name: string) => "hello " + name',
@@ -46,19 +62,7 @@ export function promptCases(args, env, afterEnd = async (_applicationId) => {}) 
     env: { ...env, npm_config_offline: 'true' },
   });
 
-  /** The last line is an expression. */
-  async function resultOf(cells) {
-    const lines = cells
-      .trim()
-      .split('\n')
-      .map((line) => line.trim());
-    const { stdout, stderr } = await shell.run(
-      [...lines.slice(0, -1), `console.log('=' + JSON.stringify(${lines.at(-1)}))`].join('\n'),
-    );
-    const printed = /^=(.*)$/m.exec(stdout);
-    if (!printed) throw new Error(stderr);
-    return JSON.parse(printed[1]);
-  }
+  const resultOf = resultsOf(shell);
 
   afterAll(async () => {
     const id = await resultOf('sc.applicationId');

@@ -11,6 +11,8 @@ export interface CliOptions {
   /** Added to the environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
   cwd?: string;
+  /** For `startShell` with a sandbox, which has no `process`. */
+  marksWithConsole?: boolean;
 }
 
 export interface CliResult {
@@ -98,7 +100,10 @@ export function startShell(args: string[] = [], options: CliOptions = {}) {
       const mark = `<end ${++runs}>\n`;
       const from = { stdout: cli.output.stdout.length, stderr: cli.output.stderr.length };
       const quoted = JSON.stringify(mark);
-      const write = (stream: string) => `globalThis.process.${stream}.write(${quoted})`;
+      const write = (stream: string) =>
+        options.marksWithConsole
+          ? `console.${stream === 'stdout' ? 'log' : 'error'}(${quoted}.trim())`
+          : `globalThis.process.${stream}.write(${quoted})`;
       cli.child.stdin.write(`${cells}\nvoid (${write('stdout')}, ${write('stderr')});\n`);
       await Promise.all([cli.waitFor(mark), cli.waitFor(mark, 'stderr')]);
       const since = (stream: 'stdout' | 'stderr') =>

@@ -7,6 +7,7 @@ import { once } from 'node:events';
 import { realpathSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { distFile } from '../../config/layout.ts';
+import { refuseSandboxedProgram } from '../../config/sandbox.ts';
 import { setting } from '../../config/settings.ts';
 import { readTextFile } from '../../config/text-file.ts';
 import { exitCodes, TshellError } from '../../errors/error.ts';
@@ -29,6 +30,7 @@ function checkProgram(file: string): void {
 export async function submit(file: string, args: readonly string[], flags: Flags): Promise<number> {
   checkProgram(file);
   const { environment, warnings } = await configure(flags);
+  refuseSandboxedProgram(environment.settings);
   for (const text of warnings) process.stderr.write(`warning: ${text}\n`);
   const heapMb = setting(environment.settings, 'driver.memory');
   const options = [CONTEXT_CHECKS_OFF, ...(heapMb ? [`--max-old-space-size=${heapMb}`] : [])];

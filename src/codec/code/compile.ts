@@ -2,9 +2,10 @@
  * Makes a function from its `Code`. The text is compiled once a thread, inside a wrapper that declares the function's
  * free variables; each call of the wrapper gives a new function with variables of its own.
  */
-import { Script } from 'node:vm';
+
 import { type Form, KEYS, PARENT } from './analyse.ts';
 import type { AnyFunction, Location } from './inspector.ts';
+import { runAs } from './realm.ts';
 
 /** Part of the stored format, as JSON. */
 export interface Code extends Location {
@@ -55,8 +56,7 @@ function compile({ form, text, strict, names, shared, file, line, column }: Code
     form === 'method' ? '{' : '(',
   ].join(' ');
   const tail = `\n${form === 'method' ? '}' : ')'}] } } })`;
-  const options = { filename: file, lineOffset: line - 1 };
-  return new Script(`${head}\n${' '.repeat(column)}${text}${tail}`, options).runInThisContext();
+  return runAs(file, line - 1, `${head}\n${' '.repeat(column)}${text}${tail}`) as Wrapper;
 }
 
 export function instantiate(json: string, { receiver, args, parent, keys }: Surroundings): Compiled {

@@ -1,5 +1,7 @@
 /** Evaluates an expression as if it stood inside a function, without running that function. */
+
 import { type AnyFunction, evaluateOnEntry } from './inspector.ts';
+import { realm } from './realm.ts';
 
 /** Stands for any argument: whatever a parameter list destructures from it is there, so no default is evaluated. */
 const anything: unknown = new Proxy(() => {}, {
@@ -13,7 +15,8 @@ const anything: unknown = new Proxy(() => {}, {
 export const anyArguments: readonly unknown[] = Array.from({ length: 16 }, () => anything);
 
 export function sourceOf(fn: object): string {
-  return Function.prototype.toString.call(fn);
+  const source = Function.prototype.toString.call(fn);
+  return realm ? realm.asWritten(source) : source;
 }
 
 export function isClass(fn: object): boolean {

@@ -2,10 +2,11 @@
  * What JavaScript hides and V8's inspector shows: the variables a function closes over, where it was written, and what
  * a bound function or a proxy wraps. A session on its own thread answers at once, so all of this is synchronous.
  */
+
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { runInThisContext } from 'node:vm';
+import { realm, runAs } from './realm.ts';
 import { withUndo } from './undo.ts';
 
 export type AnyFunction = (...args: unknown[]) => unknown;
@@ -53,6 +54,13 @@ function swapSlot(value?: unknown): unknown {
   const previous = Reflect.get(globalThis, SLOT);
   Reflect.set(globalThis, SLOT, value);
   return previous;
+}
+
+/** Code in a sandbox has a global object of its own. */
+function takeFromRealm(): unknown {
+  const value = realm?.global[SLOT];
+  if (realm) realm.global[SLOT] = undefined;
+  return value;
 }
 
 function remoteIdOf(value: object): string | undefined {
@@ -115,9 +123,9 @@ const unread: { fn: object; file: string }[] = [];
 /** Evaluates the user's code, and notes which file its script stands for. That spares a job the debugger's start. */
 export function evaluateAs(file: string, lineOffset: number, expression: string): unknown {
   // The marker comes last, because V8 gives no location for a function on line -1.
-  const [value, fn] = runInThisContext(`[${expression}\n, () => {}]`, { filename: file, lineOffset });
+  const [value, fn] = runAs(file, lineOffset, `[${expression}\n, () => {}]`) as [unknown, object];
   if (!scripts) unread.push({ fn, file });
-  return value;
+  return realm ? realm.outward(value) : value;
 }
 
 function urlOf(scriptId: string): string {
@@ -161,6 +169,7 @@ export function evaluateOnEntry(
   { stepOut = false } = {},
 ): { value: unknown } | undefined {
   enableDebugger();
+  takeFromRealm();
   let result: { value: unknown } | undefined;
   let stepping = stepOut;
   const onPause = ({ params }: { params: Debugger.PausedEventDataType }) => {
@@ -175,7 +184,7 @@ export function evaluateOnEntry(
       silent: true,
       objectGroup,
     });
-    if (!exceptionDetails) result = { value: swapSlot() };
+    if (!exceptionDetails) result = { value: takeFromRealm() ?? swapSlot() };
     post('Debugger.resume', { terminateOnResume: true });
   };
   const breakpoint = post<object>('Debugger.setBreakpointOnFunctionCall', { objectId: remoteIdOf(fn) });

@@ -1,7 +1,10 @@
 /** Node's own globals and modules exist in every thread, so they travel as a path: `['Math', 'sqrt']`, `['node:fs']`. */
+
 import { builtinModules, createRequire } from 'node:module';
 import { promisify } from 'node:util';
+import { notInSandbox } from '../../config/sandbox.ts';
 import { TshellError } from '../../errors/error.ts';
+import { realm } from './realm.ts';
 
 export type NativePath = readonly string[];
 
@@ -22,6 +25,7 @@ const CHEAP_GETTERS = new Set(['process', 'Buffer', 'performance']);
 const PROMISIFIED = '(promisified)';
 
 export function isNodeGlobal(name: string): boolean {
+  if (realm) return realm.builtIns.has(name) && Object.is(realm.builtIns.get(name), realm.global[name]);
   return globals.has(name) || name === 'console';
 }
 
@@ -32,7 +36,7 @@ const roots = new Map<object, NativePath>();
 let loadedCount = 0;
 
 function addRoot(path: NativePath): void {
-  const value = resolveNative(path);
+  const value = resolveOurs(path);
   if (isObject(value) && !roots.has(value)) roots.set(value, path);
 }
 
@@ -66,7 +70,7 @@ export function updateNatives(): void {
 const SINGLETONS = [['process', 'env'], ['process', 'stdout'], ['process', 'stderr'], ['crypto'], ['crypto', 'subtle']];
 
 export function singletonPathOf(value: object): NativePath | undefined {
-  return SINGLETONS.find((path) => resolveNative(path) === value);
+  return SINGLETONS.find((path) => resolveOurs(path) === value);
 }
 
 const found = new WeakMap<object, NativePath>();
@@ -94,7 +98,17 @@ export function nativePathOf(fn: { readonly name: string }): NativePath | undefi
   return undefined;
 }
 
-export function resolveNative([root, ...keys]: NativePath): unknown {
+/** In a sandbox, the realm's own; `resolveOurs` is for finding paths. */
+export function resolveNative(path: NativePath): unknown {
+  if (!realm) return resolveOurs(path);
+  const value = path
+    .slice(1)
+    .reduce<unknown>((holder, key) => (isObject(holder) ? holder[key] : undefined), realm.builtIns.get(path[0]));
+  if (value === undefined) throw notInSandbox(path.join('.'));
+  return value;
+}
+
+function resolveOurs([root, ...keys]: NativePath): unknown {
   let value = root.startsWith('node:') ? load(root) : Reflect.get(globalThis, root);
   for (const key of keys) value = value?.[key === PROMISIFIED ? promisify.custom : key];
   if (value !== undefined || keys.length === 0) return value;

@@ -60,7 +60,7 @@ const ownHooks = {
   },
 };
 // A second copy of tshell in the thread uses the hooks of the first.
-const hooks: typeof ownHooks = Reflect.get(globalThis, HOOKS) ?? ownHooks;
+export const hooks: typeof ownHooks = Reflect.get(globalThis, HOOKS) ?? ownHooks;
 const { levels } = hooks;
 Object.defineProperty(globalThis, HOOKS, { value: hooks });
 

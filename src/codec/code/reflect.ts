@@ -1,5 +1,7 @@
 /** Reads a live function: its code, and the present values of everything that the code names. */
+
 import { types } from 'node:util';
+import { GENERATED } from '../../errors/frames.ts';
 import { moduleRules, travelNameOf } from '../travel.ts';
 import { type Analysis, analyse, IMPORT, IMPORT_META } from './analyse.ts';
 import { revivedCodeOf, type Surroundings } from './compile.ts';
@@ -7,6 +9,7 @@ import { evaluateInside, sourceOf } from './inside.ts';
 import { type AnyFunction, type Location, locationOf, type Scope, scopesOf } from './inspector.ts';
 import type { FreeVariable } from './names.ts';
 import { isNodeGlobal, rootPathOf } from './natives.ts';
+import { prototypeOf, realm, runAs } from './realm.ts';
 
 export interface Variable extends FreeVariable {
   readonly value: unknown;
@@ -94,8 +97,9 @@ export function readVariable(fn: AnyFunction, name: string): unknown {
 function lookUp(fn: AnyFunction, free: FreeVariable, scopes: readonly Scope[]): Variable | undefined {
   const { name } = free;
   const scope = scopeWith(name, scopes);
-  if (!scope && (isNodeGlobal(name) || !Object.hasOwn(globalThis, name))) return undefined;
-  const value = scope ? scope.object[name] : Reflect.get(globalThis, name);
+  const global = realm?.global ?? globalThis;
+  if (!scope && (isNodeGlobal(name) || !Object.hasOwn(global, name))) return undefined;
+  const value = scope ? scope.object[name] : Reflect.get(global, name);
   // A scope shows a variable whose declaration has not run yet as undefined.
   if (scope && value === undefined && !revivedCodeOf(fn) && !evaluateInside(fn, name)) {
     throw new Unreadable('not initialised yet', `Declare ${name} before this line.`, name);
@@ -130,7 +134,8 @@ function lexical(fn: AnyFunction, expression: string): unknown {
 
 function computedKey(fn: AnyFunction, expression: string, scopes: readonly Scope[]): unknown {
   const known = analyse(`() => (${expression})`).variables.flatMap((free) => lookUp(fn, free, scopes) ?? []);
-  const key = new Function(...known.map((it) => it.name), `return (${expression})`)(...known.map((it) => it.value));
+  const evaluate = runAs(GENERATED, 0, `(${known.map((it) => it.name)}) => (${expression})`) as AnyFunction;
+  const key = evaluate(...known.map((it) => it.value));
   return typeof key === 'symbol' ? key : String(key);
 }
 
@@ -161,7 +166,7 @@ export function reflect(fn: AnyFunction, holders: () => unknown[]): Reflection {
     return [{ ...found, value: moduleRules()?.standInFor(found, location.file) ?? narrow(free, found.value) }];
   });
   // Only a plain function shows whether it is strict. Others are taken to be if they are in a module.
-  const isPlain = analysis.form === 'function' && Object.getPrototypeOf(fn) === Function.prototype;
+  const isPlain = analysis.form === 'function' && prototypeOf(fn) === Function.prototype;
   const inModule = scopes.some(({ description }) => description === 'Module');
   const strict =
     revivedCodeOf(fn)?.strict ?? (isPlain ? !Object.hasOwn(fn, 'caller') : inModule || analysis.form === 'method');

@@ -13,7 +13,7 @@ export interface BuiltIn {
 
 const bytesOf = (view: ArrayBufferView) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 const isWhole = ({ buffer, byteLength }: ArrayBufferView) =>
-  buffer instanceof ArrayBuffer && buffer.byteLength === byteLength;
+  types.isArrayBuffer(buffer) && buffer.byteLength === byteLength;
 const none = () => [];
 
 function view(type: { prototype: object; new (buffer: ArrayBuffer): object }): BuiltIn {

@@ -1,10 +1,12 @@
 /** Writes any value in the form that format.ts describes, or says which part of it cannot travel. */
+
 import { types } from 'node:util';
 import type { ByteWriter } from '../bytes.ts';
 import { identifySymbol } from '../code/identity.ts';
 import { type AnyFunction, internalsOf } from '../code/inspector.ts';
 import { type NativePath, rootPathOf, singletonPathOf } from '../code/natives.ts';
 import { hasPrivateMembers, ownerOf, privateFieldsOf } from '../code/private-fields.ts';
+import { prototypeOf, real } from '../code/realm.ts';
 import { isNamespace } from '../code/reflect.ts';
 import { type HomeRule, homeRuleOf, type TravelName, travelNameOf } from '../travel.ts';
 import { builtIns } from './built-ins.ts';
@@ -60,7 +62,7 @@ export abstract class DataEncoder {
       out.byte(Tag.symbol);
       out.string(identifySymbol(value));
       this.value(value.description, parent, step);
-    } else this.#object(value, parent, step);
+    } else this.#object(real(value), parent, step);
   }
 
   #object(value: object, parent: Place | undefined, step: Step | undefined): void {
@@ -109,7 +111,7 @@ export abstract class DataEncoder {
     if (typeof value === 'function') return this.function(value as AnyFunction, place);
     const exported = this.exported(value, undefined);
     if (exported) return this.named(value, exported);
-    const prototype = Object.getPrototypeOf(value);
+    const prototype = prototypeOf(value);
     if (prototype === Array.prototype && Array.isArray(value)) {
       this.out.byte(Tag.array);
       return this.#arrayBody;

@@ -1,4 +1,5 @@
 /** Reads what the encoder wrote. It runs none of the user's code. */
+
 import { promisify, types } from 'node:util';
 import { ByteReader, corrupt } from '../bytes.ts';
 import { type Code, type Compiled, instantiate } from '../code/compile.ts';
@@ -6,6 +7,7 @@ import { classById, rememberClass, symbolById } from '../code/identity.ts';
 import type { AnyFunction } from '../code/inspector.ts';
 import { resolveNative } from '../code/natives.ts';
 import { levelOf, levelsOf, withPrivateMembers } from '../code/private-fields.ts';
+import { outsideRealm, realm } from '../code/realm.ts';
 import type { Cell } from '../code/sharing.ts';
 import { reviveByName } from '../travel.ts';
 import { bind } from './binding.ts';
@@ -83,6 +85,8 @@ class Decoder {
       case Tag.object:
       case Tag.array: {
         const object = tag === Tag.array ? [] : {};
+        if (realm)
+          Object.setPrototypeOf(object, resolveNative([tag === Tag.array ? 'Array' : 'Object', 'prototype']) as object);
         this.#bodies.push(() => this.#content(object, true));
         return object;
       }
@@ -92,15 +96,20 @@ class Decoder {
         return (this.#value() as AnyFunction).prototype;
       case Tag.native:
         return resolveNative(JSON.parse(this.#in.string()));
-      case Tag.named:
-        return reviveByName({ kind: this.#in.string(), name: decodeValue(new ByteReader(this.#in.blob()), 'newer') });
+      case Tag.named: {
+        const value = reviveByName({
+          kind: this.#in.string(),
+          name: outsideRealm(() => decodeValue(new ByteReader(this.#in.blob()), 'newer')),
+        });
+        return realm ? realm.inward(value) : value;
+      }
       case Tag.function:
         return this.#function();
       case Tag.class: {
         const known = classById(this.#in.string());
         const [takenAt, definition] = [this.#in.double(), this.#in.blob()];
         const isCurrent = known && (!known.compiled || known.takenAt >= takenAt);
-        return isCurrent ? known.fn : decodeValue(new ByteReader(definition), 'newer');
+        return isCurrent ? known.fn : new Decoder(new ByteReader(definition), 'newer').read();
       }
       case Tag.bound: {
         const [target, receiver] = this.#values(2);
@@ -127,6 +136,13 @@ class Decoder {
     const parts = [];
     for (let i = 0; i < count; i++) parts.push(this.#in.byte() ? this.#in.blob() : this.#value());
     const bare = index === 0 ? Object.create(prototype) : builtIns[index].make(...(parts as never[]));
+    // A Buffer or a URL is ours even in a sandbox, which holds it through a proxy.
+    if (realm && index !== 0 && types.isProxy(prototype)) {
+      this.#bodies.push(() => this.#content(bare, false));
+      return realm.inward(bare) as object;
+    }
+    if (realm && ArrayBuffer.isView(bare))
+      Object.setPrototypeOf(bare.buffer, resolveNative(['ArrayBuffer', 'prototype']) as object);
     if (Object.getPrototypeOf(bare) !== prototype) Object.setPrototypeOf(bare, prototype);
     const object = isBranded ? withPrivateMembers(bare) : bare;
     this.#bodies.push(() => {
@@ -223,5 +239,6 @@ class Decoder {
 }
 
 export function decodeValue(input: ByteReader, refresh: Refresh): unknown {
-  return new Decoder(input, refresh).read();
+  const value = new Decoder(input, refresh).read();
+  return realm ? realm.outward(value) : value;
 }

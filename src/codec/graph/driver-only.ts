@@ -3,6 +3,7 @@
  * plain copy has failed, what only such methods need is left behind, as far as the code shows that no task needs it.
  */
 import { TshellError } from '../../errors/error.ts';
+import { real } from '../code/realm.ts';
 import type { Reflection, Variable } from '../code/reflect.ts';
 import { type HomeRule, homeRuleOf, registerReviver, travelByName, travelNameOf } from '../travel.ts';
 
@@ -20,7 +21,8 @@ registerReviver(LEFT_BEHIND, ({ name, what, advice }: LeftBehind) => {
 
 /** A stand-in for a class's variable that stays home, if none of the methods that use it is named by `callers`. */
 export function leaveBehind({ name, value, methods }: Variable, callers: Iterable<Reflection>): object | undefined {
-  const rule = methods && Object(value) === value && !travelNameOf(value as object) && homeRuleOf(value as object);
+  const rule =
+    methods && Object(value) === value && !travelNameOf(value as object) && homeRuleOf(real(value as object));
   if (!rule) return undefined;
   for (const { analysis } of callers) if (methods.some((method) => analysis.properties.has(method))) return undefined;
   const standIn = {};

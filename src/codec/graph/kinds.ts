@@ -1,7 +1,9 @@
 /** Decides from its prototypes whether an object can be copied, and says what to do instead if not. */
+
 import { Stats } from 'node:fs';
 import { types } from 'node:util';
 import { type Level, levelsOf, ownerOf } from '../code/private-fields.ts';
+import { real } from '../code/realm.ts';
 import { isNodes } from '../code/reflect.ts';
 import type { HomeRule } from '../travel.ts';
 import { builtInIndexOf, hasInternalSymbols } from './built-ins.ts';
@@ -35,9 +37,10 @@ function classify(value: object): Kind | HomeRule {
   const first = Object.getPrototypeOf(value);
   const kind = (index: number, levels: Level[]) => ({ index, levels, skipSymbols: hasInternalSymbols(value) });
   for (let prototype = first; prototype; prototype = Object.getPrototypeOf(prototype)) {
-    const index = builtInIndexOf(prototype);
+    const index = builtInIndexOf(real(prototype));
     if (index !== undefined) return kind(index, levelsOf(first));
-    const type = ownerOf(prototype);
+    if (types.isPromise(value)) return ruleFor('Promise');
+    const type = ownerOf(real(prototype));
     if (!type) {
       const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value;
       if (/ Iterator$|^(Async)?Generator$|^Iterator Helper$/.test(String(tag))) return ruleFor('Iterator');

@@ -1,5 +1,7 @@
 /** A task thread: runs the tasks that its slot sends, one at a time. */
+
 import { workerData } from 'node:worker_threads';
+import { setting } from '../../config/settings.ts';
 import type { Snapshot } from '../../deps/artifact.ts';
 import { Files } from '../../deps/files.ts';
 import { useDependencies } from '../../deps/use.ts';
@@ -49,9 +51,14 @@ export function runTaskThread(): void {
   current.threads.push(thread);
   Object.assign(globalThis, { Files, Java, TaskContext });
 
+  const entering =
+    setting(environment.settings, 'sandbox') &&
+    import('../../closure/sandbox/vm2-realm.ts').then(({ enterSandbox }) => enterSandbox({ Files, TaskContext }));
+
   async function run(task: Task): Promise<void> {
     const { plan, graph } = latest;
     current.task = { stageId: plan.stageId, partitionId: task.partition, attempt: task.attempt, executorId };
+    if (entering) await entering;
     const outcome = await execute(new TaskRun(task, plan, graph, thread, data), shared);
     output.flush();
     current.task = undefined;

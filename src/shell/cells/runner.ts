@@ -1,5 +1,7 @@
 /** Runs one cell at a time, code or `:command`, and shows its value or its error. */
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { printable, userGlobals } from '../../codec/code/realm.ts';
 import { setting } from '../../config/settings.ts';
 import type { Display } from '../../display/display.ts';
 import { displayOf } from '../../display/tabulate.ts';
@@ -124,19 +126,19 @@ export class Runner {
     if (!cell.succeeded) return;
     if (cell.code.trim()) this.transcript.push(cell.code.replace(/^\s*\n|\s+$/g, ''));
     const name = cell.declared.at(-1);
-    if (name) Reflect.set(globalThis, LAST_VALUE, variables.holderOf(name)[name]);
+    if (name) Reflect.set(userGlobals(), LAST_VALUE, variables.holderOf(name)[name]);
   }
 
   private present(value: unknown): void {
     if (value === undefined) return;
     const { variables, thread, output } = this.parts;
-    Reflect.set(globalThis, LAST_VALUE, value);
+    Reflect.set(userGlobals(), LAST_VALUE, value);
     // `import _ from 'lodash'` keeps its name.
-    if (!variables.has('_')) Reflect.set(globalThis, '_', value);
+    if (!variables.has('_')) Reflect.set(userGlobals(), '_', value);
     const display: Display =
       value instanceof RDD
         ? { kind: 'text', style: 'plain', text: value.toDebugString() }
-        : displayOf(value, setting(thread.environment.settings, 'shell.maxRows'));
+        : displayOf(printable(value), setting(thread.environment.settings, 'shell.maxRows'));
     const isInspected = display.kind === 'text' && display.style === 'value';
     output.emit({
       type: 'display',

@@ -3,11 +3,10 @@
  * finds them by name. The exception is a name such as `process` or `URL`: replacing one of Node's globals would break
  * tshell and every module in this thread, so such variables live in `shadows`, which only cells can see.
  */
+import { realm, userGlobals } from '../../codec/code/realm.ts';
 import type { Declaration } from './rewrite.ts';
 
 type Holder = Record<string, unknown>;
-
-const globals = globalThis as Holder;
 
 /** The names that one cell declares, from before it runs until it has ended. */
 export interface Transaction {
@@ -20,11 +19,12 @@ export class Variables {
   readonly shadows: Holder = Object.create(null);
   /** Whether each is a constant. */
   private readonly declared = new Map<string, boolean>();
-  private readonly nodesOwn = new Set(Object.getOwnPropertyNames(globalThis));
+  private readonly globals = userGlobals();
+  private readonly nodesOwn = new Set(Object.getOwnPropertyNames(this.globals));
 
   /** `provided` are the shell's own globals, which `reset` brings back. */
   constructor(private readonly provided: Readonly<Holder>) {
-    Object.assign(globals, provided);
+    Object.assign(this.globals, provided);
   }
 
   has(name: string): boolean {
@@ -36,7 +36,7 @@ export class Variables {
   }
 
   holderOf(name: string): Holder {
-    return name in this.shadows ? this.shadows : globals;
+    return name in this.shadows ? this.shadows : this.globals;
   }
 
   all(): Map<string, unknown> {
@@ -47,7 +47,7 @@ export class Variables {
   begin(names: readonly string[]): Transaction {
     const before = new Map<string, PropertyDescriptor | undefined>();
     for (const name of new Set(names)) {
-      const holder = this.nodesOwn.has(name) ? this.shadows : globals;
+      const holder = this.nodesOwn.has(name) && !realm ? this.shadows : this.globals;
       before.set(name, Object.getOwnPropertyDescriptor(holder, name));
       const value = this.holderOf(name)[name];
       Object.defineProperty(holder, name, { value, writable: true, enumerable: true, configurable: true });
@@ -75,8 +75,10 @@ export class Variables {
   /** Forgets every variable, those assigned without a declaration too. */
   reset(): void {
     for (const name of Object.keys(this.shadows)) delete this.shadows[name];
-    for (const name of Object.keys(globals)) if (!this.nodesOwn.has(name)) delete globals[name];
+    for (const name of Object.keys(this.globals)) if (!this.nodesOwn.has(name)) delete this.globals[name];
+    // In a sandbox nothing of tshell's depends on the built-ins, so variables simply replace them.
+    for (const [name, value] of realm?.builtIns ?? []) if (realm && this.declared.has(name)) realm.global[name] = value;
     this.declared.clear();
-    Object.assign(globals, this.provided);
+    Object.assign(this.globals, this.provided);
   }
 }

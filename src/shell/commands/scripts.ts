@@ -1,4 +1,5 @@
 /** From files to cells and back. */
+
 import { existsSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
@@ -6,6 +7,8 @@ import { readTextFile } from '../../config/text-file.ts';
 import { counted } from '../../display/numbers.ts';
 import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
 import { registerSource } from '../../errors/frames.ts';
+import { checkAllowed } from '../../storage/allowed.ts';
+import { localFile } from '../../storage/location.ts';
 import { scriptCells, splitCells } from '../syntax.ts';
 import { type Command, type ShellContext, usageError } from './command.ts';
 
@@ -29,6 +32,7 @@ const load: Command<ShellContext> = {
   isSaved: false,
   async run(argument, shell) {
     const file = pathOf(argument, shell);
+    checkAllowed(localFile(file), shell.thread.environment);
     const open = loading.get(shell.signal) ?? new Set();
     if (open.has(file)) throw new TshellError('LOAD_CYCLE', `${file} loads itself.`);
     const text = readTextFile(file);
@@ -58,6 +62,7 @@ const save: Command<ShellContext> = {
     const name = argument.replace(/(^|\s+)--force(\s+|$)/, '');
     if (!name) throw usageError(save, ':save needs a file.');
     const file = pathOf(name, shell);
+    checkAllowed(localFile(file), shell.thread.environment);
     try {
       writeFileSync(file, scriptOf(shell.transcript), { flag: name === argument ? 'wx' : 'w' });
     } catch (error) {

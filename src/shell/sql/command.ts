@@ -1,3 +1,4 @@
+import { refuseInSandbox } from '../../config/sandbox.ts';
 import { type Command, usageError } from '../commands/command.ts';
 import { sessionOf } from './session.ts';
 
@@ -27,6 +28,7 @@ export const sqlCommand: Command = {
     `  :sql from 'hdfs:///data/sales.csv' where amount > \${limit}`,
   ].join('\n'),
   async run(argument, shell) {
+    refuseInSandbox(shell.thread.environment.settings, 'SQL');
     if (!argument) throw usageError(sqlCommand, 'There is no query.');
     const { parts, expressions } = splitTemplate(argument);
     const { value: values } = expressions.length
