@@ -53,5 +53,7 @@ function compile({ javac, target }) {
 const compiler = existsSync(compiled) ? undefined : findCompiler();
 if (compiler) compile(compiler);
 mkdirSync(join(root, 'dist'), { recursive: true });
+// Sites compile this one themselves, against their own Hadoop.
+copyFileSync(join(root, 'src/yarn/shuffle-service/ShuffleService.java'), join(root, 'dist/ShuffleService.java'));
 if (existsSync(compiled)) copyFileSync(compiled, join(root, 'dist/jvm-helper.json'));
 else console.error('tshell: there is no javac, so Java.type will not work until you install a JDK and build again.');

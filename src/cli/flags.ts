@@ -46,7 +46,6 @@ const NO_CLUSTER_MODE = 'It belongs to cluster mode; the driver runs on this mac
 const ABSENT_FLAGS: Readonly<Record<string, string | undefined>> = {
   '--driver-cores <n>': NO_CLUSTER_MODE,
   '--supervise': NO_CLUSTER_MODE,
-  '--class <name>': "Add the jar with --jars and call Java.type('NAME').main([]).",
   '--principal <name>': NO_KERBEROS,
   '--keytab <file>': NO_KERBEROS,
   '--proxy-user <name>': NO_KERBEROS,

@@ -51,6 +51,7 @@ async function run(): Promise<number> {
   });
 
   addFlags(program.command('submit'))
+    .option('--class <name>', "for a jar: the class to run (default: its manifest's Main-Class)")
     .description('run a .ts or .js program')
     .argument('<file>', 'the program; its createContext() takes these flags')
     .argument('[args...]', "the program's own arguments")

@@ -44,6 +44,9 @@ export type InstalledArtifact = Artifact & { readonly path: string };
 /** A snapshot as it lies on one machine. */
 export type Installed = Snapshot<InstalledArtifact>;
 
+/** In a container's working folder, where YARN puts the jars of `yarn.jars` or `yarn.archive`. */
+export const LIBRARIES_FOLDER = '__libs__';
+
 export const NOTHING: Installed = { version: 0, classpathVersion: 0, artifacts: [] };
 
 export interface FolderRequest {

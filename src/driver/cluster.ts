@@ -1,12 +1,13 @@
 /**
  * One application's executors over time: how many there should be, and what becomes of the shuffle output of one that is
- * let go. That moves to a peer, or with none left is parked in a shared folder, and tasks read it from there.
+ * let go. That moves to a peer, or with none left is parked in a shared folder, and tasks read it from there. Where
+ * NodeManagers run the shuffle service it stays put, however the executor ends.
  */
 import { setting } from '../config/settings.ts';
 import { executorCores } from '../config/sizing.ts';
 import { messageOf } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
-import { executorService, PARKED } from '../plan/executor-api.ts';
+import { executorService, holderOfService, PARKED, serviceOfHolder } from '../plan/executor-api.ts';
 import type { DriverHost } from '../plan/hosts.ts';
 import type { Location } from '../storage/file-system.ts';
 import { child } from '../storage/location.ts';
@@ -48,11 +49,18 @@ export class Cluster {
         runner.feed({ type: 'executorAdded', ...member.info });
       },
       closing: (id) => runner.feed({ type: 'executorClosing', id }),
-      lost: (exit) => runner.feed({ type: 'executorLost', exit }),
+      lost: (exit, { service }) => {
+        // If the node has gone too, the first read says so, and the output is computed again then.
+        const blocks = service && !this.pool.failure ? runner.state.blocks.shuffle.at(exit.id) : [];
+        if (service && blocks.length) runner.feed({ type: 'blocksMoved', to: holderOfService(service), blocks });
+        runner.feed({ type: 'executorLost', exit });
+      },
       failed: (error) => {
         clearInterval(this.timer);
         host.failJobs(error);
-        runner.feed({ type: 'executorLost', exit: { id: PARKED, reason: error.message, causedByApp: false } });
+        const services = [...runner.state.blocks.shuffle.holders()].filter(serviceOfHolder);
+        for (const id of [PARKED, ...services])
+          runner.feed({ type: 'executorLost', exit: { id, reason: error.message, causedByApp: false } });
       },
     });
   }
@@ -115,7 +123,7 @@ export class Cluster {
     const { shuffle } = this.runner.state.blocks;
     const blocks = shuffle.at(from);
     const leaver = this.pool.members.get(from);
-    if (!leaver || !blocks.length) return;
+    if (!leaver || leaver.service || !blocks.length) return;
     const loads = this.pool.active().map((member) => ({ member, load: shuffle.at(member.info.id).length }));
     const peer = loads.sort((a, b) => a.load - b.load)[0]?.member;
     if (peer) {

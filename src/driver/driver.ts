@@ -1,6 +1,8 @@
 /** The driver: answers the user's thread and the executors, and hosts the parts that plug into it. It handles only bytes. */
+
 import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
+import { isLogged } from '../config/log-level.ts';
 import { makeScratch, scratchRoots } from '../config/scratch.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
 import type { Handlers, Rpc } from '../net/rpc.ts';
@@ -78,6 +80,8 @@ export class Driver implements DriverHost, ClusterHost {
   }
 
   emit(event: DriverEvent): void {
+    if (event.type === 'notice' && !isLogged(this.environment.settings, event.level === 'info' ? 'info' : 'warn'))
+      return;
     this.events.notify(eventService, 'emit', event);
   }
 
@@ -243,12 +247,23 @@ export class Driver implements DriverHost, ClusterHost {
         if (event.type !== 'output' || !this.runner.isLate(event.output)) this.emit(event);
       },
     });
+    const isDebugging = isLogged(this.environment.settings, 'debug');
     rpc.serve(taskService, {
       rows: ({ taskId, bytes }) => this.runner.addRows(taskId, bytes),
-      ended: ({ taskId, outcome }) => this.runner.taskEnded(taskId, outcome),
+      ended: ({ taskId, outcome }) => {
+        if (isDebugging) this.describeEnd(taskId, outcome.type);
+        this.runner.taskEnded(taskId, outcome);
+      },
       locate: (id) => this.pool.members.get(id)?.address ?? null,
       parkingLot: () => this.cluster.parkingLot(),
       broadcast: (id) => this.broadcasts.get(id) ?? null,
     });
+  }
+
+  private describeEnd(taskId: number, outcome: string): void {
+    const task = this.runner.state.tasks.get(taskId);
+    if (!task) return;
+    const text = `Task ${task.stage.id}.${task.partition} on executor ${task.executor.id}: ${outcome}`;
+    this.emit({ type: 'notice', level: 'info', text });
   }
 }

@@ -16,6 +16,8 @@ import { watchHeartbeat } from './heartbeat.ts';
 
 export interface Member extends ConnectedExecutor {
   readonly address: Address;
+  /** The shuffle service that has its map output too. */
+  readonly service?: Address;
 }
 
 export interface PoolListener {
@@ -24,7 +26,7 @@ export interface PoolListener {
   connected(rpc: Rpc): void;
   added(member: Member): void;
   closing(id: string): void;
-  lost(exit: ExecutorExit): void;
+  lost(exit: ExecutorExit, member: Member): void;
   failed(error: Error): void;
 }
 
@@ -170,9 +172,13 @@ export class ExecutorPool {
     try {
       rpc = await offer.connect();
       this.listener.connected(rpc);
-      const { cores, pid } = await rpc.call(greetingService, 'hello', this.environment);
+      const { cores, pid, servicePort } = await rpc.call(greetingService, 'hello', this.environment);
       if (!this.connecting.delete(id) || this.failure) return rpc.close();
-      this.add({ info: { id, host: address.host, cores, pid, containerId }, rpc, address });
+      if (!servicePort && containerId && setting(this.environment.settings, 'shuffle.service.enabled')) {
+        this.warn(`The shuffle service is not listening on ${address.host}; that NodeManager's log says why.`);
+      }
+      const service = servicePort ? { host: address.host, port: servicePort } : undefined;
+      this.add({ info: { id, host: address.host, cores, pid, containerId }, rpc, address, service });
     } catch (error) {
       rpc?.close();
       if (!this.connecting.delete(id) || this.failure) return;
@@ -228,7 +234,7 @@ export class ExecutorPool {
     member.rpc.close();
     if (!this.surplus.delete(exit.id) && !this.failure)
       this.warn(`Executor ${exit.id} was lost: ${exit.reason.replace(/\.$/, '')}.`);
-    this.listener.lost(exit);
+    this.listener.lost(exit, member);
     this.changed();
   }
 

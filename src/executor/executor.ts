@@ -15,6 +15,7 @@ import type { Rpc } from '../net/rpc.ts';
 import { executorService, greetingService } from '../plan/executor-api.ts';
 import type { Environment, ExecutorHost } from '../plan/hosts.ts';
 import { BlockManager } from './blocks/block-manager.ts';
+import type { NodeService } from './blocks/node-service.ts';
 import { TaskPool } from './task-pool.ts';
 
 export interface ExecutorOptions {
@@ -30,6 +31,7 @@ export interface ExecutorOptions {
   readonly containerId: string | null;
   /** Where people find this process's stdout. */
   readonly logHint: string;
+  readonly nodeService?: NodeService;
 }
 
 /** The part of a task's heap that its tables and sort buffers may fill before they spill. */
@@ -51,6 +53,7 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
     driver,
     environment,
     timeoutMs,
+    nodeService: options.nodeService,
   });
   const threadListeners = [(link: Rpc) => blocks.serveThread(link), (link: Rpc) => link.forwardTo(() => driver)];
   let threads = 0;
@@ -119,7 +122,7 @@ export async function startExecutor(options: ExecutorOptions): Promise<{ port: n
         hello: (environment) => {
           void rpc.closed.then(() => process.exit(0));
           blocks = serveDriver(options, environment, rpc);
-          return { cores: options.cores, pid: process.pid };
+          return { cores: options.cores, pid: process.pid, servicePort: options.nodeService?.port };
         },
       });
   };

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { travelAsGlobal } from '../deps/global.ts';
 import { TshellError } from '../errors/error.ts';
+import { currentThread } from '../plan/current.ts';
 import { bridge, namedProxy, subjectOf } from './bridge/proxies.ts';
 
 /** TypeScript cannot know what a Java member takes or gives, so it is as unchecked as the result of `JSON.parse`. */
@@ -12,6 +13,15 @@ export interface JavaObject {
 
 export interface JavaClass extends JavaObject {
   new (...args: unknown[]): JavaObject;
+}
+
+function checkClassName(name: string): string {
+  if (typeof name !== 'string' || !/^[\p{ID_Continue}$]+(\.[\p{ID_Continue}$]+)*$/u.test(name)) {
+    throw new TshellError('JAVA_BAD_CALL', `${inspect(name)} is not the name of a Java class.`, {
+      remedy: "Write it in full and with dots, as in Java.type('java.util.ArrayList').",
+    });
+  }
+  return name;
 }
 
 function handleId(value: unknown, caller: string): number {
@@ -27,13 +37,18 @@ export const Java = {
    * @example Java.type('java.lang.Long').toHexString(255)
    */
   type(name: string): JavaClass {
-    if (typeof name !== 'string' || !/^[\p{ID_Continue}$]+(\.[\p{ID_Continue}$]+)*$/u.test(name)) {
-      throw new TshellError('JAVA_BAD_CALL', `${inspect(name)} is not the name of a Java class.`, {
-        remedy: "Write it in full and with dots, as in Java.type('java.util.ArrayList').",
-      });
-    }
+    checkClassName(name);
     const [binaryName] = subjectOf(namedProxy({ type: name }))?.describe() ?? [name];
     return namedProxy({ type: binaryName }) as JavaClass;
+  },
+
+  /**
+   * Runs a class's `main` method in a JVM of its own, with the added jars, and gives its exit code.
+   * @example await Java.main('org.h2.tools.Shell', ['-help'])
+   */
+  async main(className: string, args: readonly string[] = []): Promise<number> {
+    const { runMainClass } = await import('./main-class.ts');
+    return runMainClass(currentThread(), checkClassName(className), args.map(String));
   },
 
   /**

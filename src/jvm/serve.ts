@@ -8,7 +8,7 @@ import { codeOf, TshellError } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { eventService } from '../plan/events.ts';
 import type { DriverHost, ExecutorHost } from '../plan/hosts.ts';
-import type { Side } from './host/runtime.ts';
+import { sideOf } from './host/side.ts';
 import type { Station, StationOptions } from './host/station.ts';
 import { classpathService, type Incident, inspectionService, jvmService, supportService } from './protocol.ts';
 
@@ -26,18 +26,6 @@ function lazyStation(options: StationOptions): LazyStation {
     },
   };
   return lazy;
-}
-
-function sideOf({ environment }: DriverHost | ExecutorHost, id: string, isContainer: boolean): Side {
-  const { settings, hadoop, cwd } = environment;
-  return {
-    id,
-    settings,
-    hadoopConf: hadoop?.conf,
-    isContainer,
-    cwd: isContainer ? process.cwd() : cwd,
-    env: process.env,
-  };
 }
 
 function serveThread(link: Rpc, station: LazyStation): void {
@@ -79,7 +67,7 @@ function serveDriver(host: DriverHost, deps: Dependencies): void {
     last = incident;
   };
   const station = lazyStation({
-    side: sideOf(host, 'driver', false),
+    side: sideOf(host.environment, 'driver'),
     folder: join(host.workDir, 'jvm'),
     print: (stream, line) => host.emit({ type: 'output', output: { executorId: 'driver', stream, lines: [line] } }),
     install: () => deps.current(),
@@ -104,7 +92,7 @@ function serveDriver(host: DriverHost, deps: Dependencies): void {
 function serveExecutor(host: ExecutorHost, installer: Installer): void {
   const { driver, info } = host;
   const station = lazyStation({
-    side: sideOf(host, info.id, info.containerId !== null),
+    side: sideOf(host.environment, info.id),
     folder: join(host.workDir, 'jvm'),
     print: (stream, line) =>
       driver.notify(eventService, 'emit', { type: 'output', output: { executorId: info.id, stream, lines: [line] } }),

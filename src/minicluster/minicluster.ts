@@ -15,6 +15,7 @@ import { checkLayout, HADOOP_VERSION, type Layout, miniclusterLayout } from './l
 import { withLock } from './lock.ts';
 import { containerProcesses, endProcesses, isAlive } from './processes.ts';
 import { missingParts } from './readiness.ts';
+import { installShuffleService } from './shuffle-service.ts';
 import { writeSite } from './site.ts';
 
 export interface MiniclusterOptions {
@@ -129,7 +130,7 @@ async function startAfresh(layout: Layout, options: MiniclusterOptions): Promise
   rmSync(layout.nodes, { recursive: true, force: true });
   mkdirSync(layout.logs, { recursive: true });
   const state: State = { version: 1, addresses: await pickAddresses(), daemons: [], ready: false };
-  writeSite(layout, state.addresses, options.properties);
+  writeSite(layout, state.addresses, { ...(await installShuffleService(java, layout)), ...options.properties });
   try {
     if (layout.isSecure) {
       await createRealm(layout, state.addresses, java, env);

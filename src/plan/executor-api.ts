@@ -16,6 +16,14 @@ export interface Stored {
 /** Stands for the executor of shuffle blocks that lie in a shared folder. */
 export const PARKED = 'parked';
 
+/** Stands for the executor of shuffle blocks that a NodeManager's shuffle service serves. */
+export const holderOfService = ({ host, port }: Address): string => `service ${host} ${port}`;
+
+export function serviceOfHolder(executorId: string): Address | undefined {
+  const [word, host, port] = executorId.split(' ');
+  return word === 'service' ? { host, port: Number(port) } : undefined;
+}
+
 export interface BlockId {
   readonly rddId: number;
   readonly partition: number;
@@ -93,9 +101,9 @@ export type TaskOutcome =
   | { readonly type: 'killed' };
 
 /** The driver's first call. */
-export const greetingService = defineService<{ hello(environment: Environment): { cores: number; pid: number } }>(
-  'greeting',
-);
+export const greetingService = defineService<{
+  hello(environment: Environment): { cores: number; pid: number; servicePort?: number };
+}>('greeting');
 
 export const executorService = defineService<{
   addPlan(plan: StagePlan): void;

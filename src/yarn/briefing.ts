@@ -34,6 +34,7 @@ export interface ExecutorBriefing {
   readonly cores: number;
   readonly ports: { readonly first: number; readonly last: number };
   readonly master: Address;
+  readonly usesShuffleService: boolean;
   readonly confFiles: ConfFiles;
 }
 

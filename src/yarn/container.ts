@@ -1,4 +1,5 @@
 /** An executor in a YARN container: it starts listening, then tells the AM where. */
+import { servicePort } from '../executor/blocks/node-service.ts';
 import { startExecutor } from '../executor/executor.ts';
 import { containerCredentials } from '../hadoop/security/credentials.ts';
 import { formatApplicationId, parseContainerId } from '../hadoop/yarn/ids.ts';
@@ -24,6 +25,7 @@ export async function runExecutorContainer(): Promise<void> {
       bindHost: bindHostFor(host),
       localDirs: localDirs.split(','),
       containerId,
+      nodeService: briefing.usesShuffleService ? { applicationId, port: servicePort(process.env) } : undefined,
       logHint: logsCommand(applicationId, containerId),
     }),
     dial(briefing.master, secret),

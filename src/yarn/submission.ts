@@ -14,6 +14,7 @@ import { asError } from './diagnosis/explanation.ts';
 import { checkEnvironment, launchContext } from './launch-context.ts';
 import { executorSize, masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
+import { preStagedLibraries } from './staging/libraries.ts';
 import { stageRuntime, type Watcher } from './staging/runtime.ts';
 import { historyUrl } from './tracking.ts';
 
@@ -96,9 +97,17 @@ export async function prepare(
 ): Promise<Prepared> {
   const { settings } = environment;
   const { dir, ...hadoop } = hadoopOf(environment);
+  const master = setting(settings, 'master');
+  const isClusterMode =
+    ((master.kind === 'yarn' && master.deployMode) || setting(settings, 'submit.deployMode')) === 'cluster';
   for (const text of checkEnvironment(settings)) watcher.warning(text);
   // The AM needs it only at the end, which is too late to hear of a mistake.
   historyUrl(settings, hadoop.conf, '');
+  if (setting(settings, 'yarn.am.extraJavaOptions') && !isClusterMode) {
+    watcher.warning(
+      'yarn.am.extraJavaOptions has no effect in client mode: the AM is Node. See yarn.am.extraNodeOptions.',
+    );
+  }
   const refused = new AbortController();
   const signal = AbortSignal.any([watcher.signal, refused.signal]);
   const [checked, staged] = await Promise.allSettled([
@@ -113,10 +122,11 @@ export async function prepare(
   const { files: confFiles, leftOut } = readConfFiles(dir);
   if (leftOut.length > 0)
     watcher.warning(`${dir} is too large to send whole; containers will lack ${leftOut.join(', ')}.`);
-  const runtime = staged.value;
+  const resources = [...staged.value.resources, ...(await preStagedLibraries(environment, signal))];
+  const runtime = { ...staged.value, resources };
   return {
     id: checked.value,
     context: submissionContext(checked.value, { settings, hadoop, confFiles, runtime, target }, secret),
-    files: runtime.resources.map(({ value }) => value.resource?.file ?? ''),
+    files: staged.value.resources.map(({ value }) => value.resource?.file ?? ''),
   };
 }

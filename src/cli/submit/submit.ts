@@ -19,15 +19,21 @@ import { LIFELINE_FD, SETTINGS_FD } from './pipes.ts';
 
 function checkProgram(file: string): void {
   if (!/\.[cm]?[jt]s$/.test(file)) {
-    throw new TshellError('BAD_PROGRAM', `tshell submit runs .ts and .js programs, and ${file} is neither.`, {
-      fault: 'usage',
-      remedy: file.endsWith('.jar') ? "Add a jar with --jars and call Java.type('NAME').main([])." : undefined,
-    });
+    throw new TshellError(
+      'BAD_PROGRAM',
+      `tshell submit runs .ts, .js and .jar programs, and ${file} is none of them.`,
+      {
+        fault: 'usage',
+      },
+    );
   }
   readTextFile(file);
 }
 
 export async function submit(file: string, args: readonly string[], flags: Flags): Promise<number> {
+  if (file.endsWith('.jar') || flags.class !== undefined) {
+    return (await import('./jar-program.ts')).withJarProgram(file, flags, (program, own) => submit(program, args, own));
+  }
   checkProgram(file);
   const { environment, warnings } = await configure(flags);
   refuseSandboxedProgram(environment.settings);

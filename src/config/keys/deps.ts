@@ -33,6 +33,12 @@ export const depsKeys = {
   'yarn.dist.jars': { parse: list, doc: 'More `jars`, on YARN only.' },
   'yarn.dist.files': { parse: list, doc: 'More `files`, on YARN only.' },
   'yarn.dist.archives': { parse: list, doc: 'More `archives`, on YARN only.' },
+  'yarn.jars': {
+    parse: list,
+    aliases: ['yarn.jar'],
+    doc: 'Jars in HDFS, or `local:` on the nodes, for the JVMs in containers; globs work.',
+  },
+  'yarn.archive': { parse: text, doc: 'An archive in HDFS with such jars at its top. It replaces `yarn.jars`.' },
   'jars.packages': { parse: list, doc: 'Maven coordinates to add at start, resolved together.' },
   'jars.excludes': { parse: list, doc: '`group:artifact` pairs that Maven leaves out of what a package depends on.' },
   'jars.repositories': {
@@ -46,6 +52,10 @@ export const depsKeys = {
     parse: flag,
     default: 'false',
     doc: "Put the cluster's own jars (`yarn.application.classpath`) on the classpath of every JVM.",
+  },
+  'yarn.am.extraJavaOptions': {
+    parse: words,
+    doc: "Options for a JVM in the AM's container, where there is one only in cluster mode.",
   },
   'driver.extraJavaOptions': driver.options,
   'driver.extraClassPath': driver.classPath,

@@ -5,6 +5,11 @@ export const engineKeys = {
   master: { parse: parseMaster, default: 'local[*]', doc: 'Where executors run: `local[K]` or `yarn`.' },
   'submit.deployMode': { parse: oneOf('client', 'cluster'), default: 'client', doc: 'Where the driver runs.' },
   'app.name': { parse: text, default: 'tshell', doc: "The application's name in YARN." },
+  'log.level': {
+    parse: oneOf('all', 'trace', 'debug', 'info', 'warn', 'error', 'fatal', 'off'),
+    default: 'info',
+    doc: "How much tshell itself says, in notices and in the AM's log. `debug` adds every task; `error` drops warnings too.",
+  },
   'executor.instances': {
     parse: integer(1),
     default: '2',

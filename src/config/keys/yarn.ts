@@ -36,6 +36,11 @@ export const yarnKeys = {
     parse: oneOf('x64', 'arm64', 'ppc64le', 's390x'),
     doc: "The nodes' processor. Where this machine is not such a Linux, Node comes from npm. Unset: a Linux client's own, else x64.",
   },
+  'shuffle.service.enabled': {
+    parse: flag,
+    default: 'false',
+    doc: "Have the NodeManagers' tshell shuffle service serve the map output of executors that have ended.",
+  },
   'yarn.relay': {
     parse: oneOf('auto', 'always', 'never'),
     default: 'auto',
@@ -68,7 +73,6 @@ export const yarnKeys = {
   'yarn.appMasterEnv.*': { parse: text, doc: 'An environment variable of the AM. YARN copies it into the logs.' },
   'executorEnv.*': { parse: text, doc: 'An environment variable of the executors. YARN copies it into the logs.' },
   'executor.extraNodeOptions': { parse: words, doc: "Flags for the executors' Node." },
-  'executor.extraLibraryPath': { parse: text, doc: 'Put before the `LD_LIBRARY_PATH` of executors on YARN.' },
   'yarn.executor.nodeLabelExpression': { parse: text, doc: 'The label of the nodes that may run executors.' },
   'yarn.executor.launchTimeout': {
     parse: interval('s'),

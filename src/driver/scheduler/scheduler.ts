@@ -5,7 +5,7 @@
  */
 import { TshellError } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
-import { PARKED, type TaskOutcome } from '../../plan/executor-api.ts';
+import { PARKED, serviceOfHolder, type TaskOutcome } from '../../plan/executor-api.ts';
 import type { DefinedNode } from '../../plan/graph.ts';
 import type { ExecutorExit } from '../backend.ts';
 import type { Effect, Input } from './messages.ts';
@@ -75,7 +75,7 @@ function loseExecutor(state: State, exit: ExecutorExit): void {
 }
 
 function moveBlocks(state: State, { to, blocks }: Extract<Input, { type: 'blocksMoved' }>): void {
-  if (to !== PARKED && !state.executors.has(to)) return;
+  if (to !== PARKED && !serviceOfHolder(to) && !state.executors.has(to)) return;
   for (const block of blocks) {
     if (state.blocks.shuffle.move(block, to)) continue;
     state.effects.push({ type: 'dropBlocks', executorId: to, blocks: { kind: 'shuffle', ...block } });

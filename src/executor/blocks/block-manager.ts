@@ -2,16 +2,18 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { collectGarbage } from '../../config/heap.ts';
 import { codeOf, TshellError } from '../../errors/error.ts';
-import { dial } from '../../net/channel.ts';
+import { type Address, dial } from '../../net/channel.ts';
 import type { Rpc } from '../../net/rpc.ts';
-import { type BlockFilter, type BlockId, PARKED, taskService } from '../../plan/executor-api.ts';
+import { type BlockFilter, type BlockId, PARKED, serviceOfHolder, taskService } from '../../plan/executor-api.ts';
 import type { Environment } from '../../plan/hosts.ts';
-import { blockService, handOverService, storeService } from './api.ts';
+import { blockService, handOverService, type ShufflePiece, type ShuffleRead, storeService } from './api.ts';
 import { CacheStore } from './cache-store.ts';
 import { shuffleFile } from './files.ts';
 import { MapIndex } from './map-output.ts';
+import { type NodeService, ServiceConnection } from './node-service.ts';
 import type { ParkingLot } from './parking-lot.ts';
 import { ShuffleStore } from './shuffle-store.ts';
+import { StoredOutputs } from './stored-outputs.ts';
 
 export interface BlockManagerOptions {
   readonly executorId: string;
@@ -21,6 +23,7 @@ export interface BlockManagerOptions {
   readonly driver: Rpc;
   readonly environment: Environment;
   readonly timeoutMs: number;
+  readonly nodeService?: NodeService;
 }
 
 /** Buffers are freed by the garbage collector, and this thread makes too little garbage of its own to start it. */
@@ -30,11 +33,12 @@ export class BlockManager {
   readonly shuffle: ShuffleStore;
   readonly cache: CacheStore;
   private parkingLot: Promise<ParkingLot> | undefined;
+  private readonly stored = new StoredOutputs();
   private readonly peers = new Map<string, Promise<Rpc>>();
   private freedBytes = 0;
 
   constructor(private readonly options: BlockManagerOptions) {
-    this.shuffle = new ShuffleStore(options.dirs);
+    this.shuffle = new ShuffleStore(options.dirs, Boolean(options.nodeService?.port));
     this.cache = new CacheStore(options.dirs, options.memoryBytes, (bytes) => this.freed(bytes));
   }
 
@@ -53,7 +57,10 @@ export class BlockManager {
     const isOwn = (read: { executorId: string }): boolean => read.executorId === this.options.executorId;
     link.serve(blockService, {
       readShuffle: (read) => {
-        if (read.executorId === PARKED) return this.openParkingLot().then((lot) => lot.read(read));
+        if (read.executorId === PARKED)
+          return this.openParkingLot().then((lot) => this.stored.read(read, lot.rangeOf(read.rddId)));
+        const service = serviceOfHolder(read.executorId);
+        if (service) return this.readFromService(service, read);
         return isOwn(read)
           ? this.shuffle.read(read)
           : this.ask(read, (peer) => peer.call(blockService, 'readShuffle', read));
@@ -72,10 +79,7 @@ export class BlockManager {
 
   drop({ kind, ...filter }: BlockFilter): void {
     this[kind].drop(filter);
-    void this.parkingLot?.then(
-      (lot) => lot.forget(filter.rddId),
-      () => {},
-    );
+    this.stored.forget(filter.rddId);
   }
 
   async take(executorId: string, blocks: readonly BlockId[]): Promise<void> {
@@ -110,6 +114,12 @@ export class BlockManager {
     this.cache.drop({ taskId });
     this.shuffle.drop({ taskId });
     rmSync(shuffleFile(this.options.dirs, taskId), { force: true });
+  }
+
+  private async readFromService(address: Address, read: ShuffleRead): Promise<ShufflePiece> {
+    const { nodeService, secret, timeoutMs } = this.options;
+    const connection = new ServiceConnection(address, nodeService?.applicationId ?? '', secret, timeoutMs);
+    return this.stored.read(read, (...range) => connection.read(...range)).finally(() => connection.close());
   }
 
   private openParkingLot(): Promise<ParkingLot> {

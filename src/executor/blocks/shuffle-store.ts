@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { type BlockId, blockGone, matches, type ShufflePiece, type ShuffleRead } from './api.ts';
 import { readInto, shuffleFile } from './files.ts';
 import { type MapIndex, planRead } from './map-output.ts';
+import { publish, withdraw } from './node-service.ts';
 
 const FILE_PIECE_BYTES = 2 ** 22;
 
@@ -10,9 +11,14 @@ export class ShuffleStore {
   bytes = 0;
   private readonly byTask = new Map<number, BlockId & { index: MapIndex }>();
 
-  constructor(private readonly dirs: readonly string[]) {}
+  /** With `publishes`, the node's shuffle service can serve the files after this executor has ended. */
+  constructor(
+    private readonly dirs: readonly string[],
+    private readonly publishes = false,
+  ) {}
 
   add({ rddId, partition, taskId }: BlockId, index: MapIndex): void {
+    if (this.publishes) publish(shuffleFile(this.dirs, taskId), taskId, index);
     this.byTask.set(taskId, { rddId, partition, taskId, index });
     this.bytes += index.fileBytes;
   }
@@ -43,6 +49,7 @@ export class ShuffleStore {
       if (!output || !matches(output, filter)) continue;
       this.byTask.delete(output.taskId);
       this.bytes -= output.index.fileBytes;
+      if (this.publishes) withdraw(shuffleFile(this.dirs, output.taskId), output.taskId);
       rmSync(shuffleFile(this.dirs, output.taskId), { force: true });
     }
   }

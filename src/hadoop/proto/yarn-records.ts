@@ -38,7 +38,7 @@ const LocalResource = message('LocalResourceProto', {
   resource: [1, message('URLProto', { scheme: [1, string], host: [2, string], port: [3, int32], file: [4, string] })],
   size: [2, int64],
   timestamp: [3, int64],
-  type: [4, enumeration('LocalResourceTypeProto', { FILE: 2 })],
+  type: [4, enumeration('LocalResourceTypeProto', { ARCHIVE: 1, FILE: 2 })],
   visibility: [5, enumeration('LocalResourceVisibilityProto', { PUBLIC: 1, PRIVATE: 2 })],
 });
 export type LocalResource = Encodable<typeof LocalResource>;
@@ -49,6 +49,7 @@ export const LaunchContext = message('ContainerLaunchContextProto', {
     repeated(message('StringLocalResourceMapProto', { key: [1, string], value: [2, LocalResource] })),
   ],
   tokens: [2, bytes],
+  serviceData: [3, repeated(message('StringBytesMapProto', { key: [1, string], value: [2, bytes] }))],
   environment: [4, repeated(message('StringStringMapProto', { key: [1, string], value: [2, string] }))],
   command: [5, repeated(string)],
   applicationACLs: [

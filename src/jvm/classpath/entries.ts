@@ -2,8 +2,14 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { setting } from '../../config/settings.ts';
-import { type Installed, type InstalledArtifact, isOnClasspath, type Position } from '../../deps/artifact.ts';
-import { roleOf, type Side } from '../host/runtime.ts';
+import {
+  type Installed,
+  type InstalledArtifact,
+  isOnClasspath,
+  LIBRARIES_FOLDER,
+  type Position,
+} from '../../deps/artifact.ts';
+import { roleOf, type Side } from '../host/side.ts';
 
 export interface Entry {
   readonly name: string;
@@ -58,6 +64,12 @@ function expand(text: string, source: Entry['source'], side: Side, added: readon
     });
 }
 
+function preStagedClasspath({ settings, isContainer }: Side): string {
+  const jars = setting(settings, 'yarn.archive') ? [] : (setting(settings, 'yarn.jars') ?? []);
+  const onNodes = jars.filter((jar) => jar.startsWith('local:')).map((jar) => jar.slice('local:'.length));
+  return isContainer ? [`${LIBRARIES_FOLDER}/*`, ...onNodes].join() : '';
+}
+
 function clusterClasspath({ settings, hadoopConf: conf = {} }: Side): string {
   if (!setting(settings, 'yarn.populateHadoopClasspath')) return '';
   const yarn = conf['yarn.application.classpath']?.trim() || STOCK_CLASSPATH;
@@ -72,6 +84,7 @@ export function effectiveClasspath({ artifacts }: Installed, side: Side): Entry[
   const at = (position?: Position): Entry[] => added.filter(({ artifact }) => artifact?.position === position);
   const given = [
     ...expand(setting(side.settings, `${role}.extraClassPath`) ?? '', 'extraClassPath', side, at(undefined)),
+    ...expand(preStagedClasspath(side), 'cluster', side, []),
     ...expand(clusterClasspath(side), 'cluster', side, []),
   ];
   const middle = setting(side.settings, `${role}.userClassPathFirst`)

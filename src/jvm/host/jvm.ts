@@ -7,7 +7,8 @@ import { promisify } from 'node:util';
 import { messageOf, TshellError } from '../../errors/error.ts';
 import type { Pipes } from '../protocol.ts';
 import { JvmProcess, type Print } from './process.ts';
-import { findJavaCommand, type Side } from './runtime.ts';
+import { findJavaCommand } from './runtime.ts';
+import type { Side } from './side.ts';
 
 export interface JvmOptions {
   readonly side: Side;

@@ -4,7 +4,8 @@ import { createInterface } from 'node:readline';
 import { TshellError } from '../../errors/error.ts';
 import { heapAdvice, sideName } from '../protocol.ts';
 import { decodeValues, Encoder } from '../wire.ts';
-import { findJavaCommand, jvmArguments, jvmEnvironment, roleOf, type Side } from './runtime.ts';
+import { findJavaCommand, jvmArguments, jvmEnvironment } from './runtime.ts';
+import { roleOf, type Side } from './side.ts';
 
 export type Print = (stream: 'stdout' | 'stderr', line: string) => void;
 

@@ -4,23 +4,10 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { executorMemory } from '../../config/memory.ts';
-import { type Settings, setting } from '../../config/settings.ts';
+import { setting } from '../../config/settings.ts';
 import { TshellError } from '../../errors/error.ts';
 import { sideName } from '../protocol.ts';
-
-/** The driver or an executor, as far as its JVM is concerned. */
-export interface Side {
-  /** `driver`, or the executor's id. */
-  readonly id: string;
-  readonly settings: Settings;
-  readonly hadoopConf: Readonly<Record<string, string>> | undefined;
-  readonly isContainer: boolean;
-  /** What relative paths in settings are resolved against. */
-  readonly cwd: string;
-  readonly env: NodeJS.ProcessEnv;
-}
-
-export const roleOf = ({ id }: Side): 'driver' | 'executor' => (id === 'driver' ? 'driver' : 'executor');
+import { roleOf, type Side } from './side.ts';
 
 export function findJavaCommand(side: Side): string {
   const { JAVA_HOME, PATH = '' } = side.env;
@@ -61,28 +48,47 @@ const SMALL_FOOTPRINT = ['-XX:CompressedClassSpaceSize=64m', '-XX:ReservedCodeCa
 const NOT_HEAP_MB = 256;
 const MIN_HEAP_MB = 32;
 
-function memoryOptions(side: Side): string[] {
-  if (side.id === 'driver') return [];
-  const heapMb = Math.max(MIN_HEAP_MB, executorMemory(side.settings, 1).overheadMb - NOT_HEAP_MB);
-  return [`-Xmx${heapMb}m`, ...SMALL_FOOTPRINT];
-}
+const capped = (heapMb: number): string[] => [`-Xmx${Math.max(MIN_HEAP_MB, heapMb)}m`, ...SMALL_FOOTPRINT];
 
-/** `folder` holds the helper's classes, and takes the JVM's temporary files. */
-export function jvmArguments(side: Side, folder: string): string[] {
-  const extra = setting(side.settings, `${roleOf(side)}.extraJavaOptions`) ?? [];
+/** The driver's container has at least Spark's default overhead beside the cells' heap. */
+const DRIVER_OVERHEAD_MB = 384;
+
+function optionsWith(side: Side, memory: readonly string[]): string[] {
+  const isInMaster = side.id === 'driver' && side.isContainer;
+  const extra = [
+    ...((isInMaster && setting(side.settings, 'yarn.am.extraJavaOptions')) || []),
+    ...(setting(side.settings, `${roleOf(side)}.extraJavaOptions`) ?? []),
+  ];
   const logs = side.isContainer ? side.env.LOG_DIRS?.split(',')[0] : undefined;
   return [
-    ...memoryOptions(side),
+    ...memory,
     // Two collectors at once are an error, not an override.
     ...(extra.some((option) => /^-XX:\+Use\w+GC$/.test(option)) ? [] : ['-XX:+UseSerialGC']),
     '-XX:-UsePerfData',
     '-XX:-OmitStackTraceInFastThrow',
     '-Dfile.encoding=UTF-8',
-    `-Djava.io.tmpdir=${join(folder, 'tmp')}`,
     ...(logs ? [`-Dyarn.app.container.log.dir=${logs}`, `-XX:ErrorFile=${join(logs, 'hs_err_pid%p.log')}`] : []),
     ...extra,
-    ...['-cp', join(folder, 'helper'), 'tshell.jvm.Main'],
   ];
+}
+
+/** `folder` holds the helper's classes, and takes the JVM's temporary files. */
+export function jvmArguments(side: Side, folder: string): string[] {
+  const overheadMb = side.id === 'driver' ? DRIVER_OVERHEAD_MB : executorMemory(side.settings, 1).overheadMb;
+  const memory = side.id === 'driver' && !side.isContainer ? [] : capped(overheadMb - NOT_HEAP_MB);
+  return [
+    ...optionsWith(side, [...memory, `-Djava.io.tmpdir=${join(folder, 'tmp')}`]),
+    '-cp',
+    join(folder, 'helper'),
+    'tshell.jvm.Main',
+  ];
+}
+
+/** A Java program runs in place of JavaScript, so it has the memory that was meant for that. */
+export function programOptions(side: Side): string[] {
+  const DEFAULT_MB = 512;
+  const heapMb = setting(side.settings, `${roleOf(side)}.memory`);
+  return optionsWith(side, side.isContainer ? capped(heapMb ?? DEFAULT_MB) : heapMb ? [`-Xmx${heapMb}m`] : []);
 }
 
 export function jvmEnvironment(side: Side): NodeJS.ProcessEnv {

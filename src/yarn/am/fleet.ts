@@ -130,7 +130,7 @@ export class Fleet {
       if (causedByApp || verdict === 'refused') this.warn(asWarning(`Executor ${id} on ${node} did not start`, why));
       return;
     }
-    log(asWarning(`Executor ${id} ended`, why));
+    log(asWarning(`Executor ${id} ended`, why), 'warn');
     this.parts.driver.tell('exited', { id, reason: withEvidence(why), remedy: why.remedy, causedByApp });
   }
 
@@ -144,7 +144,7 @@ export class Fleet {
   }
 
   private warn(text: string, detail?: string): void {
-    log(text);
+    log(text, 'warn');
     this.parts.driver.tell('warning', { text, detail });
   }
 }

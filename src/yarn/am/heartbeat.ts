@@ -95,7 +95,7 @@ export class Heartbeat {
   private async survey(): Promise<void> {
     const { size } = this.parts;
     const reports = await this.cluster.nodes().catch((error): NodeReport[] => {
-      log(`Cannot list the nodes: ${messageOf(error)}`);
+      log(`Cannot list the nodes: ${messageOf(error)}`, 'warn');
       return [];
     });
     const nodes = new Map<string, Node>();

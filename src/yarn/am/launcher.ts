@@ -3,6 +3,7 @@ import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setting } from '../../config/settings.ts';
 import { messageOf } from '../../errors/error.ts';
+import { SHUFFLE_SERVICE, serviceKey } from '../../executor/blocks/node-service.ts';
 import { NodeLogs } from '../../hadoop/logs/node-logs.ts';
 import type { Container } from '../../hadoop/proto/yarn-records.ts';
 import { webScheme } from '../../hadoop/yarn/addresses.ts';
@@ -54,13 +55,14 @@ export class Launcher {
         cores: setting(settings, 'executor.cores'),
         ports: setting(settings, 'executor.port'),
         master: this.master,
+        usesShuffleService: setting(settings, 'shuffle.service.enabled'),
         confFiles,
       };
       log(`Starting executor ${id} in ${containerId} on ${node}`);
-      await this.nodeManagers.start(
-        container,
-        launchContext('container', this.briefing, packBriefing(this.secret, own)),
-      );
+      await this.nodeManagers.start(container, {
+        ...launchContext('container', this.briefing, packBriefing(this.secret, own)),
+        serviceData: own.usesShuffleService ? [{ key: SHUFFLE_SERVICE, value: serviceKey(this.secret) }] : [],
+      });
       log(`Started executor ${id}`);
       appendFileSync(this.ledger, ledgerLine({ role: id, containerId, webAddress: container.nodeHttpAddress }));
     } finally {
@@ -73,7 +75,9 @@ export class Launcher {
   async stop(containerId: string): Promise<void> {
     const container = this.containers.get(containerId);
     if (!container) return;
-    await this.nodeManagers.stop(container).catch((error) => log(`Cannot stop ${containerId}: ${messageOf(error)}`));
+    await this.nodeManagers
+      .stop(container)
+      .catch((error) => log(`Cannot stop ${containerId}: ${messageOf(error)}`, 'warn'));
   }
 
   logUrl(containerId: string): string | null {

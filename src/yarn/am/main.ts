@@ -9,7 +9,7 @@ import { onFreePort } from '../../net/ports.ts';
 import { type MasterBriefing, unpackBriefing } from '../briefing.ts';
 import { writeConfFiles } from '../conf-files.ts';
 import { bindHostFor } from '../listening.ts';
-import { log } from './log.ts';
+import { configureLog, log } from './log.ts';
 import { Master } from './master.ts';
 import { openWebDoor } from './web-door.ts';
 
@@ -17,6 +17,7 @@ import { openWebDoor } from './web-door.ts';
 export async function runApplicationMaster(): Promise<void> {
   const credentials = containerCredentials();
   const { secret, briefing } = unpackBriefing<MasterBriefing>(credentials);
+  configureLog(briefing.settings);
   const token = [...credentials.tokens.values()].find(({ kind }) => kind === AM_TOKEN_KIND);
   if (!token) throw new Error(`The container's credentials hold no ${AM_TOKEN_KIND}`);
   const { CONTAINER_ID: containerId = '', NM_HOST: host = '' } = process.env;
@@ -35,7 +36,7 @@ export async function runApplicationMaster(): Promise<void> {
     resourceManagerEndpoints(conf, 'scheduler.address'),
     token,
     { host, rpcPort: port, trackingUrl },
-    { retryForMs: resourceManagerPatienceMs(conf), onRetry: (error) => log(error.message) },
+    { retryForMs: resourceManagerPatienceMs(conf), onRetry: (error) => log(error.message, 'warn') },
   );
   master = new Master({
     applicationId: formatApplicationId(applicationId),

@@ -127,7 +127,7 @@ export class Master {
 
   private end(outcome: Outcome, diagnostics: string): Promise<void> {
     this.ending ??= this.finish(outcome, diagnostics)
-      .catch((error: unknown) => log(`Cannot unregister: ${messageOf(error)}`))
+      .catch((error: unknown) => log(`Cannot unregister: ${messageOf(error)}`, 'warn'))
       .then(() => void setTimeout(() => process.exit(0), LINGER_MS));
     return this.ending;
   }
@@ -138,7 +138,7 @@ export class Master {
     log(`The application ${outcome}. ${diagnostics}`);
     const staging = new StagingArea(briefing.hadoop, briefing.settings)
       .close(applicationId)
-      .catch((error: unknown) => log(messageOf(error)));
+      .catch((error: unknown) => log(messageOf(error), 'warn'));
     await Promise.race([Promise.all([this.fleet.disband(), staging]), sleep(TIDY_MS)]);
     await this.registration;
     await scheduler.finish({

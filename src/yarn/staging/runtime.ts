@@ -44,7 +44,12 @@ async function foldersArePublic(hdfs: WebHdfs, path: string, signal: AbortSignal
   return statuses.every((status) => status && Number.parseInt(status.permission, 8) & 0o001);
 }
 
-function resourceOf(authority: string, file: string, status: HdfsStatus, inPublicFolder: boolean): LocalResource {
+export function resourceOf(
+  authority: string,
+  file: string,
+  status: Pick<HdfsStatus, 'length' | 'modificationTime' | 'permission'>,
+  inPublicFolder: boolean,
+): LocalResource {
   const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(authority) ?? [];
   return {
     resource: { scheme: 'hdfs', host, port: port ? Number(port) : -1, file },

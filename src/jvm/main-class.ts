@@ -1,0 +1,29 @@
+/** Runs a Java program in a JVM of its own, so that System.exit, stdin and its threads mean what they do under `java`. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { constants } from 'node:os';
+import { delimiter } from 'node:path';
+import { installedDependencies } from '../deps/client.ts';
+import type { UserThread } from '../plan/hosts.ts';
+import { effectiveClasspath } from './classpath/entries.ts';
+import { findJavaCommand, jvmEnvironment, programOptions } from './host/runtime.ts';
+import { sideOf } from './host/side.ts';
+
+/** Gives the exit code. */
+export async function runMainClass(thread: UserThread, name: string, args: readonly string[]): Promise<number> {
+  const side = sideOf(thread.environment, thread.executorId);
+  const paths = effectiveClasspath(installedDependencies(thread), side).map(({ path }) => path);
+  const java = spawn(findJavaCommand(side), [...programOptions(side), '-cp', paths.join(delimiter), name, ...args], {
+    cwd: side.cwd,
+    env: jvmEnvironment(side),
+    stdio: ['inherit', 'pipe', 'pipe'],
+  });
+  await once(java, 'spawn');
+  // Its input ends when this process does, however that happens, and then it takes the JVM along.
+  const guard = spawn('/bin/sh', ['-c', `read _; kill ${java.pid}`], { stdio: ['pipe', 'ignore', 'ignore'] });
+  java.on('exit', () => guard.kill('SIGKILL'));
+  java.stdout.pipe(process.stdout, { end: false });
+  java.stderr.pipe(process.stderr, { end: false });
+  const [code, signal] = (await once(java, 'close')) as [number | null, NodeJS.Signals];
+  return code ?? 128 + constants.signals[signal];
+}
