@@ -29,7 +29,7 @@ test.each([
   [['-i', 'missing.ts'], 'no such file'],
   [['--jars', 'missing.jar', '-e', '1'], 'missing.jar'],
   [['--master', 'yarn', 'submit', 'a.ts'], "after 'submit'"],
-  [['submit', 'app.jar'], '--jars'],
+  [['submit', 'app.jar'], '--class'],
   [['submit', 'missing.ts'], 'no such file'],
   [['minicluster', 'restart'], 'unknown command'],
 ])('%j is refused with exit code 2', async (args, message) => {
