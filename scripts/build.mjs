@@ -27,7 +27,7 @@ const common = {
   platform: 'node',
   target: 'node20.19',
   logLevel: 'warning',
-  external: ['typescript', '@duckdb/node-api', 'msgpackr-extract'],
+  external: ['typescript', 'koffi', '@duckdb/node-api', 'msgpackr-extract'],
   // ink reaches for React's developer tools only under DEV=true, and they are not installed.
   // vm2's entry also loads NodeVM, which the sandbox does not use and which cannot be bundled.
   alias: { 'react-devtools-core': 'node:os', vm2: './scripts/vm2-entry.mjs' },

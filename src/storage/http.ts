@@ -3,7 +3,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import axios, { type AxiosResponse } from 'axios';
 import { isTshellError, TshellError } from '../errors/error.ts';
-import { chunksOf, within } from '../hadoop/webhdfs/http.ts';
+import { certificateRemedy, chunksOf, secureAgent, within } from '../hadoop/webhdfs/http.ts';
 import { reasonOf } from '../hadoop/webhdfs/name-nodes.ts';
 import type { FileSystem, Location } from './file-system.ts';
 import { formatLocation } from './location.ts';
@@ -19,9 +19,7 @@ function failure(location: Location, error: unknown, signal?: AbortSignal): unkn
   if (isTshellError(error)) return error;
   const reason = reasonOf(error).replace(/^aborted$/, 'the connection broke before the end of the file');
   return new TshellError('IO_FAILED', `Cannot read ${formatLocation(location)}: ${reason}.`, {
-    remedy: /certificate/.test(reason)
-      ? 'To trust a private authority, name its file in NODE_EXTRA_CA_CERTS.'
-      : undefined,
+    remedy: certificateRemedy(reason),
   });
 }
 
@@ -48,12 +46,13 @@ function contentRange({ status, headers }: Response): { start: number; size: num
   return match ? { start: Number(match[1]), size: match[2] ? Number(match[2]) : null } : undefined;
 }
 
-export function httpFileSystem(timeoutMs: number): FileSystem {
+export function httpFileSystem(timeoutMs: number, ca?: string): FileSystem {
   function get(location: Location, range: string | undefined, signal?: AbortSignal): Promise<Response> {
     // axios's own timeout would stay on the socket, and cut off a reader that is merely slow.
     const late = new AbortController();
     const response = axios.get(location.url ?? formatLocation(location), {
       adapter: 'http',
+      httpsAgent: ca && secureAgent(ca),
       responseType: 'stream',
       headers: {
         Accept: '*/*',

@@ -2,14 +2,13 @@
 import { homedir } from 'node:os';
 import { posix } from 'node:path';
 import { inspect } from 'node:util';
-import { settingFamily } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import { hadoopUser, loadHadoopConf, noHadoopConf } from '../hadoop/conf/load.ts';
 import { defaultFs, splitFsUri } from '../hadoop/conf/name-nodes.ts';
 import type { HadoopAccess } from '../hadoop/conf/values.ts';
 import { HDFS_SCHEMES, homeFolder } from '../hadoop/webhdfs/open.ts';
 import type { Environment } from '../plan/hosts.ts';
-import { isOnYarn } from './environment.ts';
+import { hadoopOverrides, isOnYarn } from './environment.ts';
 import type { Location } from './file-system.ts';
 import { localFile, percentDecoded } from './location.ts';
 
@@ -28,7 +27,7 @@ export function schemeOf(text: string): string | undefined {
 
 /** An address that names its NameNode needs no configuration. */
 export function hadoopAccess({ hadoop, settings }: Environment): HadoopAccess {
-  return hadoop ?? { conf: settingFamily(settings, 'hadoop.*'), user: hadoopUser(process.env) };
+  return hadoop ?? { conf: hadoopOverrides(settings), user: hadoopUser(process.env) };
 }
 
 const badPath = (message: string, remedy: string) => new TshellError('BAD_PATH', message, { remedy });

@@ -3,6 +3,7 @@
 import { setting } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import { MountTable } from '../hadoop/conf/mount-table.ts';
+import { CA_KEY } from '../hadoop/conf/values.ts';
 import { HDFS_SCHEMES, webHdfsFor } from '../hadoop/webhdfs/open.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
@@ -102,7 +103,8 @@ export class Storage implements FileSystem {
     const { settings } = this.environment;
     const timeoutMs = setting(settings, 'storage.timeout');
     if (scheme === 'file') return this.driver ? driverDisk(this.driver) : localFileSystem;
-    if (scheme === 'http' || scheme === 'https') return (await import('./http.ts')).httpFileSystem(timeoutMs);
+    if (scheme === 'http' || scheme === 'https')
+      return (await import('./http.ts')).httpFileSystem(timeoutMs, hadoopAccess(this.environment).conf[CA_KEY]);
     if (scheme === 'ftp') return (await import('./ftp.ts')).ftpFileSystem(authority, timeoutMs);
     if (scheme === 'viewfs') return viewFileSystem(this.mountTable(authority), this);
     if (!HDFS_SCHEMES.includes(scheme)) throw new TshellError('BAD_PATH', `tshell has no file system for ${scheme}:.`);

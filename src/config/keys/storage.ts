@@ -2,6 +2,10 @@ import { mebibytes, millis, text } from '../key.ts';
 
 export const storageKeys = {
   'hadoop.*': { parse: text, doc: "Sets a key of Hadoop's configuration, over what the site's files say." },
+  'ssl.caFile': {
+    parse: text,
+    doc: "A PEM file of the site's own certificate authorities, trusted for Hadoop's HTTPS ports and `https:` files.",
+  },
   'storage.timeout': {
     parse: millis('s'),
     default: '60s',

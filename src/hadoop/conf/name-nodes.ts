@@ -57,3 +57,18 @@ export function nameNodeUrls(conf: HadoopConf, scheme: string, authority: string
   // Another name for a known NameNode, or another cluster. Either way it is the host that was typed.
   return [url({ host: typed.host, port: samePort.length ? webOf(samePort[0]).port : undefined })];
 }
+
+/** What delegation tokens for an address are filed under: a nameservice with HA, and otherwise the RPC port. */
+export function tokenAddress(conf: HadoopConf, scheme: string, authority: string): string {
+  const { host, port } = splitAddress(authority);
+  if (confList(conf, `dfs.ha.namenodes.${host}`).length) return `ha-hdfs:${host}`;
+  const rpc = confText(conf, `dfs.namenode.rpc-address.${host}`);
+  if (rpc) return tokenAddress({}, 'hdfs', rpc);
+  if (scheme === 'hdfs') return `${host}:${port ?? STOCK_RPC_PORT}`;
+  // A web port, which may be that of a NameNode that the configuration knows.
+  const [url] = nameNodeUrls(conf, scheme, authority);
+  const policy = { ...conf, 'dfs.http.policy': scheme === 'swebhdfs' ? 'HTTPS_ONLY' : 'HTTP_ONLY' };
+  const known = [...confList(conf, 'dfs.nameservices'), splitFsUri(defaultFs(conf)).authority];
+  const same = known.find((name) => name && nameNodeUrls(policy, 'hdfs', name).includes(url));
+  return same ? tokenAddress(conf, 'hdfs', same) : new URL(url).host;
+}

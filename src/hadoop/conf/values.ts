@@ -5,7 +5,12 @@ export type HadoopConf = Readonly<Record<string, string>>;
 export interface HadoopAccess {
   readonly conf: HadoopConf;
   readonly user: string;
+  /** Set when the login acts for somebody else. */
+  readonly proxyUser?: string;
 }
+
+/** Holds, as PEM text, the authorities to trust beyond the usual ones, so that they go wherever the configuration goes. */
+export const CA_KEY = 'tshell.ssl.ca-certificates';
 
 /** Trimmed; `undefined` where the key is unset or blank. */
 export function confText(conf: HadoopConf, key: string): string | undefined {

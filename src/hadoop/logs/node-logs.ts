@@ -1,8 +1,9 @@
 /** A container's logs from its NodeManager's web server, which has them until they are aggregated or expire. */
 import type { IncomingMessage } from 'node:http';
-import { TshellError } from '../../errors/error.ts';
+import { isTshellError, TshellError } from '../../errors/error.ts';
 import type { HadoopAccess } from '../conf/values.ts';
-import { ask, chunksOf, textOf } from '../webhdfs/http.ts';
+import { chunksOf, textOf } from '../webhdfs/http.ts';
+import { webRequest } from '../webhdfs/login.ts';
 import { reasonOf } from '../webhdfs/name-nodes.ts';
 import { webScheme } from '../yarn/addresses.ts';
 
@@ -49,7 +50,7 @@ export class NodeLogs {
 
   /** The whole file, or its last `tail` bytes. The server frames them with lines of its own, so they are cut by length. */
   async *read(name: string, tail?: number): AsyncGenerator<LogPiece> {
-    const response = await this.get(`/${encodeURIComponent(name)}`, tail ? `&size=-${tail}` : '');
+    const response = await this.get(`/${encodeURIComponent(name)}`, tail ? `?size=-${tail}` : '');
     if (!response) return;
     let header: Buffer | undefined = Buffer.alloc(0);
     let [offset, end] = [0, 0];
@@ -78,16 +79,17 @@ export class NodeLogs {
 
   private async get(path: string, query = ''): Promise<IncomingMessage | undefined> {
     const { containerId, webAddress } = this.container;
-    const user = encodeURIComponent(this.hadoop.user);
-    const url = `${webScheme(this.hadoop.conf)}://${webAddress}/ws/v1/node/containers/${containerId}/logs${path}?user.name=${user}${query}`;
+    const url = `${webScheme(this.hadoop.conf)}://${webAddress}/ws/v1/node/containers/${containerId}/logs${path}${query}`;
     const fail = (why: string): TshellError =>
       new TshellError('NO_LOGS', `Cannot read the logs of ${containerId} from ${webAddress}: ${why}.`, {
         fault: 'cluster',
       });
-    const response = await ask('GET', url, { timeoutMs: TIMEOUT_MS, signal: this.signal }).catch((error: unknown) => {
-      this.signal?.throwIfAborted();
-      throw fail(reasonOf(error));
-    });
+    const response = await webRequest(this.hadoop, 'GET', url, { timeoutMs: TIMEOUT_MS, signal: this.signal }).catch(
+      (error: unknown) => {
+        this.signal?.throwIfAborted();
+        throw isTshellError(error) ? error : fail(reasonOf(error));
+      },
+    );
     if (response.statusCode === 200) return response;
     response.resume();
     // A redirect leads to a log server, which reads the aggregated copy.

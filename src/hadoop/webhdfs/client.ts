@@ -1,8 +1,12 @@
 /** HDFS over its REST API. Paths are absolute and literal. */
 import { codeOf } from '../../errors/error.ts';
+import type { HadoopAccess } from '../conf/values.ts';
+import type { Token } from '../security/credentials.ts';
 import { download, type LocatedBlock, locateBlocks, upload } from './data-nodes.ts';
 import type { Bytes } from './http.ts';
+import { Identity } from './identity.ts';
 import { type Call, NameNodes, type Patience } from './name-nodes.ts';
+import { fromUrlString, toUrlString } from './tokens.ts';
 
 export interface HdfsStatus {
   /** The name, in a listing. */
@@ -22,7 +26,9 @@ export interface HdfsStatus {
 export interface WebHdfsOptions extends Partial<Patience> {
   /** The NameNodes' base URLs. */
   readonly urls: readonly string[];
-  readonly user: string;
+  readonly access: HadoopAccess;
+  /** What its tokens are for: `ha-hdfs:NAMESERVICE`, or the RPC port's address. */
+  readonly tokenAddress: string;
   /** What goes before a path in messages: `hdfs://cluster`. */
   readonly label: string;
   /** WebHDFS applies none of the client's configuration by itself. */
@@ -36,8 +42,8 @@ export class WebHdfs {
   private readonly nameNodes: NameNodes;
 
   constructor(private readonly options: WebHdfsOptions) {
-    const { urls, user, timeoutMs = 60_000, retryMs = 30_000 } = options;
-    this.nameNodes = new NameNodes(urls, user, { timeoutMs, retryMs });
+    const { urls, access, tokenAddress, timeoutMs = 60_000, retryMs = 30_000 } = options;
+    this.nameNodes = new NameNodes(urls, new Identity(access, tokenAddress), { timeoutMs, retryMs });
   }
 
   /** `undefined` if nothing is there. */
@@ -136,6 +142,25 @@ export class WebHdfs {
   async usage(path: string, { signal }: Options = {}): Promise<number> {
     const call = this.about('measure', 'GET', 'GETCONTENTSUMMARY', path, signal);
     return (await this.nameNodes.call<{ ContentSummary: { length: number } }>(call)).ContentSummary.length;
+  }
+
+  /** With the kind and the service under which YARN and Hadoop's Java client look for it. Needs a Kerberos login. */
+  async delegationToken(renewer: string | undefined, { signal }: Options = {}): Promise<Token> {
+    const doing = `get a delegation token for ${this.options.label}`;
+    return fromUrlString(await this.nameNodes.newToken({ doing, signal }, renewer));
+  }
+
+  /** Only its renewer may. Gives the new time of expiry. */
+  async renewToken(token: Token, { signal }: Options = {}): Promise<number> {
+    const call = this.about('renew a token for', 'PUT', 'RENEWDELEGATIONTOKEN', '/', signal);
+    return (
+      await this.nameNodes.call<{ long: number }>({ ...call, token: false, query: { token: toUrlString(token) } })
+    ).long;
+  }
+
+  async cancelToken(token: Token, { signal }: Options = {}): Promise<void> {
+    const call = this.about('cancel a token for', 'PUT', 'CANCELDELEGATIONTOKEN', '/', signal);
+    await this.nameNodes.call({ ...call, token: false, query: { token: toUrlString(token) } });
   }
 
   private masked(mode: number): string {

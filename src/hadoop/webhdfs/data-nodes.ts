@@ -6,7 +6,7 @@ import { randomUUID } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
 import { posix } from 'node:path';
 import { codeOf, isTshellError, TshellError } from '../../errors/error.ts';
-import { ask, type Bytes, chunksOf, Exchange } from './http.ts';
+import { ask, type Bytes, certificateRemedy, chunksOf, Exchange } from './http.ts';
 import { backOff, type Call, type NameNodes, reasonOf } from './name-nodes.ts';
 import { isPassing, refusalError, refusalOf } from './refusal.ts';
 
@@ -48,7 +48,8 @@ class Chooser {
   async choose(query?: Call['query']): Promise<string> {
     const excludedatanodes = [...this.excluded].join() || undefined;
     try {
-      const call = { ...this.call, query: { ...this.call.query, ...query, excludedatanodes } };
+      const token = await this.nameNodes.transferToken(this.call);
+      const call = { ...this.call, token, query: { ...this.call.query, ...query, excludedatanodes } };
       return (await this.nameNodes.call<{ Location: string }>(call)).Location;
     } catch (error) {
       if (!excludedatanodes || codeOf(error) !== 'HDFS_FAILED') throw error;
@@ -88,7 +89,7 @@ class Chooser {
 
   private async startOver(): Promise<void> {
     const { failure } = this;
-    const isHopeless = codeOf(failure?.error) === 'ENOTFOUND';
+    const isHopeless = codeOf(failure?.error) === 'ENOTFOUND' || certificateRemedy(reasonOf(failure?.error));
     if (failure && (isHopeless || Date.now() - failure.since >= this.nameNodes.patience.retryMs)) {
       throw dataNodeError(this.call, failure.url, failure.error);
     }
@@ -100,12 +101,14 @@ class Chooser {
 function dataNodeError({ doing }: Call, { host }: URL, error: unknown): TshellError {
   return new TshellError('HDFS_UNREACHABLE', `Cannot ${doing}: the DataNode ${host} failed (${reasonOf(error)}).`, {
     fault: 'cluster',
-    remedy: 'File contents go straight to and from DataNodes: this machine must resolve their names and reach them.',
+    remedy:
+      certificateRemedy(reasonOf(error)) ??
+      'File contents go straight to and from DataNodes: this machine must resolve their names and reach them.',
   });
 }
 
 export async function* download(nameNodes: NameNodes, call: Call, start: number, end: number): AsyncGenerator<Buffer> {
-  const limits = { timeoutMs: nameNodes.patience.timeoutMs, signal: call.signal };
+  const limits = { timeoutMs: nameNodes.patience.timeoutMs, signal: call.signal, ca: nameNodes.identity.ca };
   const chooser = new Chooser(nameNodes, call);
   let promisedEnd: number | undefined;
   for (let offset = start; offset < (promisedEnd ?? end); ) {
@@ -144,7 +147,7 @@ export async function* download(nameNodes: NameNodes, call: Call, start: number,
 
 /** Data can be sent only once, so only a failure to connect is retried. Gives the error if the node broke off. */
 async function send(nameNodes: NameNodes, call: Call, data: Bytes): Promise<TshellError | undefined> {
-  const limits = { timeoutMs: nameNodes.patience.timeoutMs, signal: call.signal };
+  const limits = { timeoutMs: nameNodes.patience.timeoutMs, signal: call.signal, ca: nameNodes.identity.ca };
   const chooser = new Chooser(nameNodes, call);
   for (;;) {
     const location = await chooser.choose();

@@ -6,6 +6,7 @@ import { once } from 'node:events';
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { Readable } from 'node:stream';
+import { createSecureContext, rootCertificates } from 'node:tls';
 
 export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
@@ -13,12 +14,29 @@ export interface Limits {
   readonly signal?: AbortSignal;
   /** How long the other side may keep us waiting, at any one step. */
   readonly timeoutMs: number;
+  /** More authorities to trust, as PEM text. */
+  readonly ca?: string;
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 /** A host that is down or behind a firewall says nothing, and the next one should be tried soon. */
 const CONNECT_TIMEOUT_MS = 10_000;
 
-const agents = { http: new http.Agent({ keepAlive: true }), https: new https.Agent({ keepAlive: true }) };
+const plainAgent = new http.Agent({ keepAlive: true });
+const secureAgents = new Map<string | undefined, https.Agent>();
+
+export function secureAgent(ca?: string): https.Agent {
+  const secureContext = () => createSecureContext(ca ? { ca: [...rootCertificates, ca] } : {});
+  const agent = secureAgents.get(ca) ?? new https.Agent({ keepAlive: true, secureContext: secureContext() });
+  secureAgents.set(ca, agent);
+  return agent;
+}
+
+/** What to do about a failure whose reason is a certificate. */
+export const certificateRemedy = (reason: string): string | undefined =>
+  /certificate|altnames/i.test(reason)
+    ? "To trust the site's own authority, name its PEM file: --conf tshell.ssl.caFile=FILE. The certificate must also name the host."
+    : undefined;
 
 /** Waits for one step on a stream, and destroys the stream if that takes too long. */
 export async function within<T>(ms: number, stream: { destroy(error: Error): void }, step: Promise<T>): Promise<T> {
@@ -44,10 +62,10 @@ export class Exchange {
     const isSecure = url.startsWith('https:');
     this.request = (isSecure ? https : http).request(url, {
       method,
-      agent: isSecure ? agents.https : agents.http,
+      agent: isSecure ? secureAgent(limits.ca) : plainAgent,
       signal: limits.signal,
       // Sites that guard against forged requests refuse those without this header.
-      headers: { 'X-XSRF-HEADER': 'tshell', 'Content-Type': 'application/octet-stream' },
+      headers: { 'X-XSRF-HEADER': 'tshell', 'Content-Type': 'application/octet-stream', ...limits.headers },
     });
     this.answer = new Promise((resolve, reject) => this.request.on('response', resolve).on('error', reject));
     const settle = () => {

@@ -1,8 +1,10 @@
 /** Calls to whichever of a file system's NameNodes is active. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
-import { ask, textOf } from './http.ts';
+import { codeOf, isTshellError, messageOf, TshellError } from '../../errors/error.ts';
+import { certificateRemedy, textOf } from './http.ts';
+import type { Identity } from './identity.ts';
 import { isPassing, type Refusal, refusalError, refusalOf } from './refusal.ts';
+import { HDFS_TOKEN_KIND } from './tokens.ts';
 
 export interface Patience {
   /** How long a daemon may stay silent. */
@@ -19,9 +21,14 @@ export interface Call {
   readonly doing: string;
   readonly query?: Readonly<Record<string, string | number | boolean | undefined>>;
   readonly signal?: AbortSignal;
+  /** As `Identity.ask` takes it. */
+  readonly token?: string | false;
   /** Called when the request may have been carried out although no answer came. */
   readonly onDoubt?: () => void;
 }
+
+/** Short, so that a transfer never starts on a token that is near its end. */
+const OWN_TOKEN_MS = 10_000;
 
 export const reasonOf = (error: unknown): string => messageOf(error) || (codeOf(error) ?? 'no reason given');
 
@@ -37,10 +44,11 @@ const SEARCH_MS = 10_000;
 export class NameNodes {
   private active = 0;
   private hasAnswered = false;
+  private own: { token: string | undefined; until: number } | undefined;
 
   constructor(
     private readonly urls: readonly string[],
-    private readonly user: string,
+    readonly identity: Identity,
     readonly patience: Patience,
   ) {}
 
@@ -54,6 +62,7 @@ export class NameNodes {
         const index = (first + step) % this.urls.length;
         const outcome = await this.attempt(this.urls[index], call).catch((error: unknown) => {
           call.signal?.throwIfAborted();
+          if (isTshellError(error)) throw error;
           if (codeOf(error) !== 'ECONNREFUSED') call.onDoubt?.();
           return { status: 0, exception: '', message: reasonOf(error) };
         });
@@ -88,13 +97,42 @@ export class NameNodes {
     return found;
   }
 
+  /** A new delegation token, as a URL string. Without a renewer, it is the caller's to renew. */
+  async newToken({ doing, signal }: Pick<Call, 'doing' | 'signal'>, renewer?: string): Promise<string> {
+    const [service] = await this.identity.services();
+    const query = { renewer, kind: HDFS_TOKEN_KIND, service };
+    const call = { method: 'GET', op: 'GETDELEGATIONTOKEN', path: '/', token: false, doing, signal, query } as const;
+    const { Token } = await this.call<{ Token: { urlString: string } | null }>(call);
+    if (Token) return Token.urlString;
+    throw new TshellError('NO_TOKEN', `Cannot ${doing}: the NameNode gives no delegation tokens.`, {
+      fault: 'cluster',
+    });
+  }
+
+  /** DataNodes take only tokens. Left to itself, the NameNode would make and journal a new one for every transfer. */
+  async transferToken(call: Call): Promise<string | undefined> {
+    if (!(await this.identity.logsIn())) return undefined;
+    if (this.own && Date.now() < this.own.until) return this.own.token;
+    const token = await this.newToken(call).catch((error: unknown) => {
+      if (codeOf(error) !== 'NO_TOKEN') throw error;
+      return undefined;
+    });
+    this.own = { token, until: Date.now() + OWN_TOKEN_MS };
+    return token;
+  }
+
   private async attempt(url: string, call: Call): Promise<{ status: number; body: unknown } | Refusal> {
     const { timeoutMs } = this.patience;
     const path = call.path.split('/').map(encodeURIComponent).join('/');
-    const query = Object.entries({ op: call.op, 'user.name': this.user, ...call.query })
+    const query = Object.entries({ op: call.op, ...call.query })
       .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${encodeURIComponent(value)}`))
       .join('&');
-    const response = await ask(call.method, `${url}/webhdfs/v1${path}?${query}`, { timeoutMs, signal: call.signal });
+    const response = await this.identity.ask(
+      call.method,
+      `${url}/webhdfs/v1${path}?${query}`,
+      { timeoutMs, signal: call.signal },
+      call.token,
+    );
     const { statusCode: status = 0, headers } = response;
     if (status >= 300 && status !== 307) return refusalOf(response, timeoutMs);
     const text = await textOf(response, timeoutMs);
@@ -109,7 +147,8 @@ function unreachable({ doing }: Call, reasons: Map<string, string>): TshellError
   return new TshellError('HDFS_UNREACHABLE', `Cannot ${doing}: no active NameNode answers.${lines}`, {
     fault: 'cluster',
     remedy:
+      certificateRemedy(lines) ??
       "tshell uses the NameNode's web port (dfs.namenode.http-address). Check that HDFS is up and that this " +
-      'machine can reach that port, or name it yourself: webhdfs://HOST:PORT/path.',
+        'machine can reach that port, or name it yourself: webhdfs://HOST:PORT/path.',
   });
 }

@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { TshellError } from '../../errors/error.ts';
 import { MountTable } from '../conf/mount-table.ts';
-import { defaultFs, nameNodeUrls, splitFsUri } from '../conf/name-nodes.ts';
+import { defaultFs, nameNodeUrls, splitFsUri, tokenAddress } from '../conf/name-nodes.ts';
 import { confText, type HadoopAccess, type HadoopConf } from '../conf/values.ts';
 import { WebHdfs, type WebHdfsOptions } from './client.ts';
 import type { Patience } from './name-nodes.ts';
@@ -31,12 +31,20 @@ function creationOf(conf: HadoopConf): WebHdfsOptions['creation'] {
 }
 
 export function webHdfsFor(
-  { conf, user }: HadoopAccess,
+  access: HadoopAccess,
   { scheme, authority }: { scheme: string; authority: string },
   patience?: Patience,
 ): WebHdfs {
+  const { conf } = access;
   const urls = nameNodeUrls(conf, scheme, authority);
-  return new WebHdfs({ urls, user, label: `${scheme}://${authority}`, creation: creationOf(conf), ...patience });
+  return new WebHdfs({
+    urls,
+    access,
+    tokenAddress: tokenAddress(conf, scheme, authority),
+    label: `${scheme}://${authority}`,
+    creation: creationOf(conf),
+    ...patience,
+  });
 }
 
 export function homeFolder({ conf, user }: HadoopAccess, scheme: string, authority: string): string {

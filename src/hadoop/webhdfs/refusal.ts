@@ -30,10 +30,12 @@ export const isPassing = ({ exception, message }: Refusal): boolean =>
 export function refusalError({ status, exception, message }: Refusal, doing: string): TshellError {
   const error = (code: string, reason: string, remedy?: string, fault?: 'cluster') =>
     new TshellError(code, `Cannot ${doing}: ${reason.replace(/\.?\s*$/, '.')}`, { remedy, fault });
-  if (status === 401) {
-    const remedy =
-      'tshell names its user to WebHDFS and does not log in, so the site must allow simple authentication.';
-    return error('HDFS_FAILED', `WebHDFS asks for a login (${message})`, remedy, 'cluster');
+  if (status === 401 || (status === 403 && exception === '')) {
+    return error('LOGIN_REFUSED', `WebHDFS refused the login (${message})`, 'Run tshell doctor.', 'cluster');
+  }
+  if (exception === 'InvalidToken' || /InvalidToken/.test(message)) {
+    const remedy = 'New tokens need a Kerberos login: run kinit, or use --principal and --keytab.';
+    return error('TOKEN_EXPIRED', 'its delegation token has expired, or was cancelled', remedy, 'cluster');
   }
   switch (exception) {
     case 'FileNotFoundException':

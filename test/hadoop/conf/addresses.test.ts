@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nameNodeUrls } from '../../../src/hadoop/conf/name-nodes.ts';
+import { nameNodeUrls, tokenAddress } from '../../../src/hadoop/conf/name-nodes.ts';
 import { openHdfs } from '../../../src/hadoop/webhdfs/open.ts';
 
 const single = { 'fs.defaultFS': 'hdfs://nn:9000', 'dfs.namenode.http-address': '0.0.0.0:50070' };
@@ -27,6 +27,17 @@ test.each([
   [ha, 'hdfs', 'lake', ['http://three:3']],
 ])('finds the web servers of a NameNode (%#)', (conf, scheme, authority, urls) => {
   expect(nameNodeUrls(conf, scheme, authority)).toEqual(urls);
+});
+
+test.each([
+  [single, 'hdfs', 'other', 'other:8020'],
+  [single, 'webhdfs', 'nn:50070', 'nn:9000'],
+  [single, 'swebhdfs', 'gateway:14000', 'gateway:14000'],
+  [ha, 'hdfs', 'prod', 'ha-hdfs:prod'],
+  [ha, 'webhdfs', 'two:9870', 'ha-hdfs:prod'],
+  [ha, 'hdfs', 'lake', 'three:8021'],
+])('knows what its tokens are filed under (%#)', (conf, scheme, authority, address) => {
+  expect(tokenAddress(conf, scheme, authority)).toBe(address);
 });
 
 test('follows the default file system and its mount table to HDFS', () => {

@@ -21,8 +21,8 @@ const root = hdfsScratch('webhdfs');
 const file = `${root}/blocks`;
 const content = randomBytes(300_000);
 const user = userInfo().username;
-const clientOf = (urls = [cluster().nameNodeUrl], extra = {}) =>
-  new WebHdfs({ urls, user, label: 'hdfs://test', ...extra });
+const clientOf = (urls = [cluster().nameNodeUrl], { as = user, ...extra } = {}) =>
+  new WebHdfs({ urls, access: { conf: {}, user: as }, tokenAddress: 'test:1', label: 'hdfs://test', ...extra });
 
 beforeAll(() => putHdfs(file, content, { blockSize: 2 ** 17 }));
 afterAll(() => removeHdfs(root));
@@ -58,7 +58,7 @@ test("creates files with the site's umask, replication and block size", async ()
 test('acts as its user, and reports a refusal that comes in the middle of a large upload', async () => {
   await clientOf().mkdirs(`${root}/mine`);
   const large = Array.from({ length: 200 }, () => content);
-  await expect(clientOf(undefined, { user: 'nobody' }).write(`${root}/mine/no`, large)).rejects.toMatchObject({
+  await expect(clientOf(undefined, { as: 'nobody' }).write(`${root}/mine/no`, large)).rejects.toMatchObject({
     code: 'PERMISSION_DENIED',
     message: expect.stringMatching(/^Cannot write hdfs:\/\/test\/tmp.*user=nobody[^\n]*$/),
   });
