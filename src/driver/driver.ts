@@ -18,7 +18,6 @@ import { JobRunner } from './job-runner.ts';
 import type { Recorder } from './recorder.ts';
 
 type JobEndListener = Parameters<DriverHost['onJobEnd']>[0];
-type CleanUp = Parameters<DriverHost['onStop']>[0];
 type Snapshot = StagePlan['dependencies'];
 
 const KILL_POLL_MS = 20;
@@ -30,7 +29,8 @@ export class Driver implements DriverHost, ClusterHost {
   private readonly broadcasts = new Map<number, Code>();
   private readonly executorListeners: ((executor: ConnectedExecutor) => void)[] = [];
   private readonly jobEndListeners: JobEndListener[] = [];
-  private readonly cleanUps: CleanUp[] = [];
+  private readonly cleanUps: (() => void | Promise<void>)[] = [];
+  private readonly lastActs: Parameters<Driver['onStopping']>[0][] = [];
   private dependencies = async (): Promise<Snapshot> => ({ version: 0 });
   private scratch: string | undefined;
   private stopping: Promise<void> | undefined;
@@ -104,8 +104,13 @@ export class Driver implements DriverHost, ClusterHost {
     this.jobEndListeners.push(listener);
   }
 
-  onStop(cleanUp: CleanUp): void {
+  onStop(cleanUp: () => void | Promise<void>): void {
     this.cleanUps.push(cleanUp);
+  }
+
+  /** Awaited while the executors are still there, and before YARN may end a driver that runs in the cluster. */
+  onStopping(listener: (outcome: 'succeeded' | 'failed') => Promise<void>): void {
+    this.lastActs.push(listener);
   }
 
   announce(executor: ConnectedExecutor): void {
@@ -126,9 +131,10 @@ export class Driver implements DriverHost, ClusterHost {
     this.failJobs(reason);
     const warn = (error: unknown): void =>
       this.emit({ type: 'notice', level: 'warning', text: `While stopping: ${messageOf(error)}` });
+    for (const act of this.lastActs) await act(outcome).catch(warn);
     // Executors go first, so that none writes into a folder that a clean-up has just removed.
     await this.cluster.stop(outcome, reason).catch(warn);
-    await Promise.all(this.cleanUps.map((cleanUp) => Promise.resolve(outcome).then(cleanUp).catch(warn)));
+    await Promise.all(this.cleanUps.map((cleanUp) => Promise.resolve().then(cleanUp).catch(warn)));
     if (this.scratch) rmSync(this.scratch, { recursive: true, force: true });
   }
 

@@ -40,7 +40,7 @@ export interface DriverHost {
   onExecutor(listener: (executor: ConnectedExecutor) => void): void;
   /** Called as each job ends, however it ends, before its caller is told. */
   onJobEnd(listener: (job: { sink?: SinkPlan; succeeded: boolean }) => void | Promise<void>): void;
-  onStop(cleanUp: (outcome: 'succeeded' | 'failed') => void | Promise<void>): void;
+  onStop(cleanUp: () => void | Promise<void>): void;
 }
 
 export interface ExecutorHost {

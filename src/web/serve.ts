@@ -1,5 +1,6 @@
 /** The driver's part: keeps the model, writes the event log, and answers for pages from the AM and on loopback. */
 import { userInfo } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describeSettings } from '../config/describe.ts';
 import { setting } from '../config/settings.ts';
 import type { Dependencies } from '../deps/serve.ts';
@@ -21,6 +22,8 @@ import { Model } from './model.ts';
 import { pageAt } from './site.ts';
 
 const FLUSH_MS = 2000;
+/** An HDFS that does not answer must not keep the application from ending. */
+const LAST_FLUSH_MS = 15_000;
 /** A frozen executor must not hold up a page. */
 const USAGE_WAIT_MS = 1000;
 const PORT_TRIES = 16;
@@ -58,16 +61,12 @@ export class WebPart {
       this.record({ type: 'executorAdded', executor: info });
       if (info.containerId) void this.linkLogs(info.id, info.containerId);
     });
-    const timer = this.log && setInterval(() => this.flush(), FLUSH_MS).unref();
-    driver.onStop(async (outcome) => {
+    driver.onStop(async () => (await this.server?.catch(() => undefined))?.close());
+    if (!this.log) return;
+    const timer = setInterval(() => this.flush(), FLUSH_MS).unref();
+    driver.onStopping((outcome) => {
       clearInterval(timer);
-      void this.server?.then(
-        ({ close }) => close(),
-        () => {},
-      );
-      await this.flushing;
-      this.record({ type: 'applicationEnded', outcome });
-      if (this.log) await this.flush();
+      return Promise.race([this.endLog(outcome), sleep(LAST_FLUSH_MS, undefined, { ref: false })]);
     });
   }
 
@@ -160,6 +159,13 @@ export class WebPart {
       throw error;
     });
     return isPrivate ? server.urlWithKey : server.url;
+  }
+
+  private async endLog(outcome: 'succeeded' | 'failed'): Promise<void> {
+    await Promise.all([this.flushing, this.sample()]);
+    this.record({ type: 'applicationEnded', outcome });
+    this.sampledAt = Infinity;
+    await this.flush();
   }
 
   private flush(): Promise<void> {

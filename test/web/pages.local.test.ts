@@ -16,7 +16,13 @@ let url;
 
 beforeAll(async () => {
   writeFileSync(join(folder, 'lookup.txt'), 'abc');
-  const conf = { 'ui.port': 0, 'eventLog.enabled': true, 'eventLog.dir': folder, 'executorEnv.DB_PASSWORD': 'hunter2' };
+  const conf = {
+    'ui.port': 0,
+    'eventLog.enabled': true,
+    'eventLog.dir': folder,
+    'executorEnv.DB_PASSWORD': 'hunter2',
+    'executor.extraJavaOptions': '-Ddb.password=hunter2 -Da=1',
+  };
   shell = startShell([
     '--master',
     'local[2]',
@@ -77,6 +83,7 @@ async function expectPages(start) {
   await follow('Classpath');
   expect([(await rows())[0][0], (await rows(1))[0][0]]).toEqual(['x.jar', 'lookup.txt']);
   await follow('Settings');
+  expect(await rows()).toContainEqual(['executor.extraJavaOptions', '-Ddb.password=(hidden) -Da=1', '--conf']);
   expect(await rows()).toContainEqual(['executorEnv.DB_PASSWORD', '(hidden)', '--conf']);
 }
 
@@ -110,7 +117,7 @@ describe('tshell history', () => {
   beforeAll(async () => {
     await shell.end();
     id = readdirSync(folder).find((name) => name.startsWith('local-'));
-    history = startCli(['history', folder, '--port', '0']);
+    history = startCli(['history', ...confOf({ 'history.fs.logDirectory': folder, 'history.ui.port': 0 })]);
     urls = await history.until(
       () => urlsIn(history.output.stdout)?.length === 2 && urlsIn(history.output.stdout),
       'it listened',
@@ -148,6 +155,12 @@ describe('tshell history', () => {
     expect(await statuses(new URL('/', urlsIn(stdout)[0]), urlsIn(stdout)[0])).toEqual([403, 200]);
     await guarded.end();
     expect(await statuses(...urls.map((at) => `${at}history/${/local-[\w-]+/.exec(stdout)}/`))).toEqual([403, 200]);
+  });
+
+  test('a log that cannot be written costs a warning and no job', async () => {
+    const conf = confOf({ 'eventLog.enabled': true, 'eventLog.dir': join(folder, 'lookup.txt') });
+    const { code, stdout, stderr } = await runCli(['--master', 'local[1]', ...conf, '-e', 'sc.range(5).count()']);
+    expect([code, stdout, stderr.match(/Cannot write the event log/g)?.length]).toEqual([0, '5\n', 1]);
   });
 
   test('says what is wrong with its folder or its port', async () => {
