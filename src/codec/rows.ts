@@ -5,7 +5,7 @@
 
 import { ByteReader, ByteWriter, corrupt } from './bytes.ts';
 import { realm } from './code/realm.ts';
-import { readArray } from './columns/reader.ts';
+import { readArray, readPairColumns } from './columns/reader.ts';
 import { ColumnWriter } from './columns/writer.ts';
 import { decodeValue } from './graph/decoder.ts';
 import { encodeValue } from './graph/encoder.ts';
@@ -13,12 +13,15 @@ import { encodeValue } from './graph/encoder.ts';
 /** The first byte. A change to either layout takes a new number. */
 const Format = { graph: 1, columns: 2 } as const;
 
-/** The result owns its ArrayBuffer. A value that cannot travel is an error that names its path. */
-export function encodeRows(rows: ArrayLike<unknown>): Uint8Array {
+/**
+ * The result owns its ArrayBuffer. A value that cannot travel is an error that names its path. `compact` takes longer, for
+ * bytes that are fewer and quicker to decode: it suits rows that will be read many times.
+ */
+export function encodeRows(rows: ArrayLike<unknown>, options?: { readonly compact: boolean }): Uint8Array {
   const out = new ByteWriter();
   out.byte(Format.columns);
   out.count(rows.length);
-  if (!new ColumnWriter(out).write(rows)) {
+  if (!new ColumnWriter(out, options?.compact === true).write(rows)) {
     out.length = 0;
     out.byte(Format.graph);
     encodeValue(out, Array.from(rows), { rootName: 'rows', classesApart: true });
@@ -36,4 +39,13 @@ export function decodeRows(bytes: Uint8Array): unknown[] {
     return realm ? Array.from(rows) : rows;
   }
   throw corrupt(`it is in format ${format}, which this version of tshell does not know`);
+}
+
+/** As `decodeRows`, but rows that are all pairs come as two columns, with no array made for each. */
+export function decodeRowsOrPairs(
+  bytes: Uint8Array,
+): unknown[] | { readonly keys: ArrayLike<unknown>; readonly values: ArrayLike<unknown> } {
+  const input = new ByteReader(bytes);
+  const pairs = input.byte() === Format.columns && readPairColumns(input, input.count());
+  return pairs ? { keys: pairs[0], values: pairs[1] } : decodeRows(bytes);
 }

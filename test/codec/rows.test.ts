@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decodeRows, encodeRows } from '../../src/codec/rows.ts';
+import { decodeRows, decodeRowsOrPairs, encodeRows } from '../../src/codec/rows.ts';
 import { leaves, name, Point, seeded, value } from './values.ts';
 
 const roundTrip = (rows) => decodeRows(encodeRows(rows));
@@ -39,6 +39,34 @@ describe('the round trip', () => {
       }),
       seeded,
     );
+  });
+
+  test('keeps rows that repeat when they are stored compactly, and gives pairs as columns', () => {
+    const pools = fc
+      .oneof(
+        schema,
+        schema.map((row) => fc.tuple(fc.string(), row)),
+      )
+      .chain((row) => fc.array(row, { minLength: 1 }));
+    const property = fc.property(pools, (pool) => {
+      const rows = Array.from({ length: 300 }, (_, i) => roundTrip([pool[i % pool.length]])[0]);
+      const bytes = encodeRows(rows, { compact: true });
+      deepStrictEqual(decodeRows(bytes), rows);
+      const batch = decodeRowsOrPairs(bytes);
+      deepStrictEqual(Array.isArray(batch) ? batch : Array.from(batch.keys, (key, i) => [key, batch.values[i]]), rows);
+    });
+    fc.assert(property, { ...seeded, numRuns: 60 });
+  });
+
+  test('stores a category once, and other strings as they are', () => {
+    const encoded = (distinct, options?) =>
+      encodeRows(
+        Array.from({ length: 1000 }, (_, i) => [`a city called ${i % distinct}`, i]),
+        options,
+      );
+    expect(encoded(10, { compact: true }).length).toBeLessThan(encoded(10).length / 4);
+    expect(encoded(500, { compact: true })).toEqual(encoded(500));
+    expect(decodeRowsOrPairs(encoded(10, { compact: true })).keys[13]).toBe('a city called 3');
   });
 
   test('keeps one odd row among regular ones', () => {

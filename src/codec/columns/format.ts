@@ -23,6 +23,8 @@ export const Column = {
   dates: 8,
   /** Typed arrays of one type: its index in `builtIns`, a column of sizes, then the bytes. */
   views: 9,
+  /** Strings that repeat: how many distinct ones there are, a column of those, then a column of indexes into it. */
+  dictionary: 10,
 } as const;
 
 export const NUMBER_TYPES = [Uint8Array, Int16Array, Int32Array, Float64Array] as const;

@@ -8,6 +8,9 @@ const MAX_JOINED = 2 ** 27;
 /** From this length on, V8's substring points into its parent, so one kept key would keep a whole batch alive. */
 const SLICED_LENGTH = 13;
 
+const MIN_DICTIONARY_ROWS = 256;
+const MAX_CATEGORY_LENGTH = 64;
+
 /** Each loop here sees one kind of array, which is what makes it quick. */
 function toDoubles(values: ArrayLike<unknown>): Float64Array | undefined {
   if (values instanceof Float64Array) return values;
@@ -58,6 +61,41 @@ export function readNumbers(input: ByteReader, count: number): ArrayLike<number>
 export function readNumberColumn(input: ByteReader, count: number): ArrayLike<number> {
   if (input.byte() !== Column.numbers) throw corrupt('a column of numbers is missing');
   return readNumbers(input, count);
+}
+
+/** Categories, such as cities or states, are stored once each. Their rows then share one string, and decode for nothing. */
+export function writeDictionary(out: ByteWriter, values: ArrayLike<unknown>): boolean {
+  if (values.length < MIN_DICTIONARY_ROWS) return false;
+  const codeOf = new Map<string, number>();
+  const codes = new Int32Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== 'string' || value.length > MAX_CATEGORY_LENGTH) return false;
+    let code = codeOf.get(value);
+    if (code === undefined) {
+      code = codeOf.size;
+      if (4 * code > values.length) return false;
+      codeOf.set(value, code);
+    }
+    codes[i] = code;
+  }
+  out.byte(Column.dictionary);
+  out.count(codeOf.size);
+  return writeStrings(out, [...codeOf.keys()]) && writeNumbers(out, codes);
+}
+
+/** After the column's type. */
+export function readDictionary(input: ByteReader, count: number): string[] {
+  const size = input.count();
+  if (input.byte() !== Column.strings) throw corrupt('a column of strings is missing');
+  const distinct = readStrings(input, size);
+  const codes = readNumberColumn(input, count);
+  const values = new Array<string>(count);
+  for (let i = 0; i < count; i++) {
+    if (!(codes[i] >= 0 && codes[i] < size)) throw corrupt('a row is not in its dictionary');
+    values[i] = distinct[codes[i] | 0];
+  }
+  return values;
 }
 
 export function writeStrings(out: ByteWriter, values: ArrayLike<unknown>): boolean {

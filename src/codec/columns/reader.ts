@@ -2,7 +2,7 @@ import { type ByteReader, corrupt } from '../bytes.ts';
 import { builtIns } from '../graph/built-ins.ts';
 import { decodeValue } from '../graph/decoder.ts';
 import { Column, Presence } from './format.ts';
-import { readNumberColumn, readNumbers, readStrings } from './primitives.ts';
+import { readDictionary, readNumberColumn, readNumbers, readStrings } from './primitives.ts';
 import { recordShape, tupleShape } from './shapes.ts';
 
 function mapped<T>(numbers: ArrayLike<number>, make: (value: number) => T): T[] {
@@ -44,6 +44,8 @@ function readColumn(input: ByteReader, count: number): ArrayLike<unknown> {
       return readNumbers(input, count);
     case Column.strings:
       return readStrings(input, count);
+    case Column.dictionary:
+      return readDictionary(input, count);
     case Column.booleans:
       return mapped(readNumberColumn(input, count), Boolean);
     case Column.mixed:
@@ -70,6 +72,15 @@ function readColumn(input: ByteReader, count: number): ArrayLike<unknown> {
     default:
       throw corrupt(`it has the unknown column type ${type}`);
   }
+}
+
+/** If the next column is one of pairs, reads their first and second members. If not, `input` is of no further use. */
+export function readPairColumns(input: ByteReader, count: number): ArrayLike<unknown>[] | undefined {
+  if (input.byte() !== Column.tuples || input.byte() !== 2) return undefined;
+  // The loops that get these stay quicker for seeing fewer kinds of array.
+  return readColumns(input, 2, count).map((column) =>
+    column instanceof Uint8Array || column instanceof Int16Array ? new Int32Array(column) : column,
+  );
 }
 
 export function readArray(input: ByteReader, count: number): unknown[] {

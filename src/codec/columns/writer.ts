@@ -11,7 +11,7 @@ import { hasHoles, keysBeyondItems } from '../graph/items.ts';
 import { kindOf } from '../graph/kinds.ts';
 import { homeRuleOf, travelNameOf } from '../travel.ts';
 import { Column, Presence } from './format.ts';
-import { writeNumbers, writeStrings } from './primitives.ts';
+import { writeDictionary, writeNumbers, writeStrings } from './primitives.ts';
 import { recordShape, tupleShape } from './shapes.ts';
 
 type Values = ArrayLike<unknown>;
@@ -84,17 +84,19 @@ function isPlainRecord(row: object): boolean {
 
 export class ColumnWriter {
   readonly #out: ByteWriter;
+  readonly #compact: boolean;
   readonly #seen = new Set<object>();
 
-  constructor(out: ByteWriter) {
+  constructor(out: ByteWriter, compact: boolean) {
     this.#out = out;
+    this.#compact = compact;
   }
 
   /** `alone`: a row has no other object beside or above this one that could be the same, so none need be looked for. */
   write(values: Values, depth = 0, alone = true): boolean {
     const first = values[0];
     if ((typeof first === 'number' || values.length === 0) && writeNumbers(this.#out, values)) return true;
-    if (typeof first === 'string' && writeStrings(this.#out, values)) return true;
+    if (typeof first === 'string' && this.#strings(values)) return true;
     const list = Array.isArray(values) ? values : Array.from(values);
     if (list.includes(null) || list.includes(undefined)) return this.#optional(list, depth, alone);
     if (!isObject(first)) return this.#primitives(list);
@@ -110,6 +112,10 @@ export class ColumnWriter {
     if (Array.isArray(first)) return this.#arrays(list, depth, alone);
     if (first instanceof Date) return this.#dates(list);
     return types.isTypedArray(first) && (!alone || this.#areNew(list)) && this.#views(list, kind.index);
+  }
+
+  #strings(values: Values): boolean {
+    return (this.#compact && writeDictionary(this.#out, values)) || writeStrings(this.#out, values);
   }
 
   #areNew(values: readonly object[]): boolean {

@@ -1,12 +1,12 @@
 /** Reading and writing cached partitions. They are kept encoded, so a function that changes a row cannot change them. */
-import { decodeRows, encodeRows } from '../../codec/rows.ts';
+import { decodeRowsOrPairs, encodeRows } from '../../codec/rows.ts';
 import { partitionKey, type Stored } from '../../plan/executor-api.ts';
 import type { StorageLevel } from '../../plan/graph.ts';
 import { blockService, storeService } from '../blocks/api.ts';
 import { type Stream, Wait } from './stream.ts';
 import type { TaskRun } from './task-run.ts';
 
-export function* readCached(task: TaskRun, rddId: number, partition: number, place: Stored): Stream<unknown[]> {
+export function* readCached(task: TaskRun, rddId: number, partition: number, place: Stored): Stream {
   const request = (from: number) => task.link.start(blockService, 'readCache', { ...place, rddId, partition, from });
   for (let from = 0, coming = request(0); ; ) {
     const { batches, isLast } = task.reading(
@@ -15,7 +15,7 @@ export function* readCached(task: TaskRun, rddId: number, partition: number, pla
     );
     from += batches.length;
     if (!isLast) coming = request(from);
-    for (const batch of batches) yield decodeRows(batch);
+    for (const batch of batches) yield decodeRowsOrPairs(batch);
     if (isLast) return;
   }
 }
@@ -38,7 +38,7 @@ export function* caching(
   try {
     for (const rows of input) {
       if (!(rows instanceof Wait) && rows.length) {
-        const batch = encodeRows(rows);
+        const batch = encodeRows(rows, { compact: true });
         if (isKept()) isKept = append(batch);
       }
       yield rows;
