@@ -72,9 +72,12 @@ export interface Task {
   readonly planId: number;
   readonly partition: number;
   readonly attempt: number;
-  /** By `partitionKey`: the splits that it reads, and the partitions that it takes from a cache. */
-  readonly splits: Readonly<Record<string, unknown>>;
-  readonly cached: Readonly<Record<string, Stored>>;
+  /**
+   * By `partitionKey`: the splits that it reads, and the partitions that it takes from a cache. As objects, these would
+   * cost V8 a new hidden class for every task, on each thread that they pass.
+   */
+  readonly splits: readonly (readonly [key: string, spec: unknown])[];
+  readonly cached: readonly (readonly [key: string, place: Stored])[];
 }
 
 export type TaskOutcome =

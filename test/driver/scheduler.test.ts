@@ -61,7 +61,7 @@ describe('locality', () => {
   it('sends a task to the host with its block, with only its own split', () => {
     const s = started([node(1, 'files', 2, [], splits('host-b', 'host-a'))], 1);
     expect(s.placed()).toEqual(['1.1@a', '1.0@b']);
-    expect(s.running.get(1).task.splits).toEqual({ '1:1': 'host-a' });
+    expect(s.running.get(1).task.splits).toEqual([['1:1', 'host-a']]);
     expect(s.running.get(1).plan.nodes[0].splits).toBeUndefined();
   });
 
@@ -81,7 +81,7 @@ describe('locality', () => {
     expect(s.placed()).toEqual(['1.0@a']);
     s.now = 3000;
     expect(s.feed({ type: 'woken' })).toMatchObject([
-      { executorId: 'b', task: { cached: { '1:1': { executorId: 'a' } } } },
+      { executorId: 'b', task: { cached: [['1:1', { executorId: 'a' }]] } },
     ]);
   });
 });

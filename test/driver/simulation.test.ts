@@ -48,7 +48,7 @@ function simulate(seed) {
       return contents.get(key);
     };
     const compute = (at, p) => {
-      const place = task.cached[`${at.id}:${p}`];
+      const place = new Map(task.cached).get(`${at.id}:${p}`);
       if (place) return read('cache', at.id, place, `${place.taskId} ${at.id}:${p}`);
       const blocks = at.op.type === 'shuffle' ? plan.mapOutputs[at.id] : [];
       if (at.op.type === 'shuffle') assert.equal(blocks.length, nodes[at.parents[0] - 1].partitions);

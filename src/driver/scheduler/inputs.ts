@@ -45,8 +45,8 @@ export function taskInputs(
   stage: Stage,
   partition: number,
 ): Pick<Task, 'splits' | 'cached'> & { preference: Preference } {
-  const splits: Record<string, unknown> = {};
-  const cached: Record<string, Stored> = {};
+  const splits: [string, unknown][] = [];
+  const cached: [string, Stored][] = [];
   let preference: Preference = {};
   const seen = new Set<string>();
   const todo: [DefinedNode, number][] = [[nodeOf(state.graph, stage.rddId), partition]];
@@ -57,10 +57,10 @@ export function taskInputs(
     const place = state.blocks.cache.get(node.id, index);
     const split = node.splits?.[index];
     if (place) {
-      cached[key] = place;
+      cached.push([key, place]);
       if (!preference.executorId) preference = { executorId: place.executorId };
     } else if (split) {
-      splits[key] = split.spec;
+      splits.push([key, split.spec]);
       if (!preference.executorId && !preference.hosts?.length) preference = { hosts: split.hosts };
     } else {
       for (const input of narrowInputs(state.graph, node, index)) todo.push(input);

@@ -36,7 +36,7 @@ function* sourceOf(
 ): Stream {
   const inputs = narrowInputs(task.graph, nodeOf(task.graph, id), partition);
   const input = (i: number): Pipeline => compute(task, ...inputs[i]);
-  const split = task.task.splits[partitionKey(id, partition)];
+  const split = task.splits.get(partitionKey(id, partition));
   switch (op.type) {
     case 'slices':
       for (const batch of split as Uint8Array[]) yield decodeRows(batch);
@@ -82,7 +82,7 @@ export function compute(task: TaskRun, last: PlanNode, lastPartition: number): P
   const chain: [PlanNode, number][] = [];
   let pipeline: Pipeline | undefined;
   for (let [node, partition] = [last, lastPartition]; !pipeline; ) {
-    const place = task.task.cached[partitionKey(node.id, partition)];
+    const place = task.cachePlaces.get(partitionKey(node.id, partition));
     if (!place) chain.push([node, partition]);
     if (place) pipeline = new Pipeline(task, readCached(task, node.id, partition, place));
     else if (isStep(node.op) || node.op.type === 'union')

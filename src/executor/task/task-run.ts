@@ -1,6 +1,6 @@
 import { TshellError } from '../../errors/error.ts';
 import type { ThreadLink } from '../../net/thread-link.ts';
-import type { BlockKind, StagePlan, Task } from '../../plan/executor-api.ts';
+import type { BlockKind, StagePlan, Stored, Task } from '../../plan/executor-api.ts';
 import type { Graph } from '../../plan/graph.ts';
 import type { UserThread } from '../../plan/hosts.ts';
 import { Workspace } from '../spill/workspace.ts';
@@ -18,6 +18,9 @@ export interface LostInput {
 export class TaskRun {
   readonly link: ThreadLink;
   readonly workspace: Workspace;
+  /** The task's `splits` and `cached`, for look-up. */
+  readonly splits: ReadonlyMap<string, unknown>;
+  readonly cachePlaces: ReadonlyMap<string, Stored>;
   /** The partitions that it has cached in full. */
   readonly cached: [rddId: number, partition: number][] = [];
   /** By `partitionKey`, those that it has begun to cache. */
@@ -36,6 +39,8 @@ export class TaskRun {
     readonly data: TaskThreadData,
   ) {
     this.link = thread.link;
+    this.splits = new Map(task.splits);
+    this.cachePlaces = new Map(task.cached);
     this.workspace = new Workspace({ dir: data.spillDir, budgetBytes: data.budgetBytes });
   }
 
