@@ -12,8 +12,10 @@ it('type-checks a program that imports tshell, and the word count', () => {
     types: ['node'],
   };
   const program = ts.createProgram(files, options);
-  // tshell's own declarations are checked too, since one that names a package that is not installed turns into `any`.
   const own = program.getSourceFiles().filter(({ fileName }) => !fileName.includes('node_modules'));
+  // Bundled packages are not installed beside tshell, so its declarations must name none.
+  const named = own.flatMap(({ text }) => ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName));
+  expect(named.filter((name) => !/^(\.|node:|tshell$)/.test(name))).toEqual([]);
   const host = { getCanonicalFileName: String, getCurrentDirectory: process.cwd, getNewLine: () => '\n' };
   expect(
     ts.formatDiagnostics(

@@ -4,13 +4,7 @@ import { parseExact } from '../json/parse.ts';
 import { asBuffer } from '../source/input.ts';
 import { Flaw } from '../source/problems.ts';
 import { exactInteger } from '../values.ts';
-
-export interface ValueOptions {
-  /** Unset: a number, or the exact digits as a string where a number would round them. */
-  readonly decimals?: 'number' | 'string';
-  /** `bigint` gives nanoseconds since 1970. Defaults to `date`, which keeps milliseconds. */
-  readonly timestamps?: 'date' | 'bigint';
-}
+import type { ValueOptions } from './value-options.ts';
 
 export interface ValueContext extends ValueOptions {
   /** Tells the user, once, what became of a column's values. */

@@ -12,7 +12,7 @@ import { type InputFormat, type Range, type ReadContext, type SplitOptions, spre
 import { rowMaker } from '../table.ts';
 import { bareMetadata, bareName, isFlat, valueReader } from './columns.ts';
 import { groupOffsets, openParquet, randomAccess, savedTable } from './footer.ts';
-import type { ValueOptions } from './leaves.ts';
+import type { ValueOptions } from './value-options.ts';
 
 export interface ParquetOptions extends SplitOptions, ValueOptions {
   /** The top-level columns to read, in this order. Unset: all. */
