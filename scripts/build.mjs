@@ -16,6 +16,8 @@ const entries = {
   'driver-thread': 'src/cli/driver-thread.ts',
   program: 'src/cli/submit/program.ts',
   'program-watcher': 'src/cli/submit/watcher.ts',
+  host: 'src/cli/remote/host.ts',
+  'program-thread': 'src/cli/remote/program-thread.ts',
   'cells-thread': 'src/shell/cells-thread.ts',
   'completion-thread': 'src/shell/completion-thread.ts',
   'sql-process': 'src/shell/sql/process.ts',

@@ -1,7 +1,7 @@
 /** Tab completion of the command itself, for bash and zsh, written from the same definitions that parse it. */
 import type { Command } from 'commander';
 
-const VALUES: Readonly<Record<string, string>> = { '--master': 'local yarn', '--deploy-mode': 'client' };
+const VALUES: Readonly<Record<string, string>> = { '--master': 'local yarn', '--deploy-mode': 'client cluster' };
 
 function flagsOf(command: Command): string {
   const options = command.createHelp().visibleOptions(command);

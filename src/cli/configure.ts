@@ -6,7 +6,8 @@ import { escapeLine } from '../display/escape.ts';
 import { TshellError } from '../errors/error.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { createEnvironment } from '../storage/environment.ts';
-import { type Flags, layersOf, notAvailable } from './flags.ts';
+import { isClusterMode } from '../yarn/hosted/plan.ts';
+import { type Flags, layersOf } from './flags.ts';
 
 const badFlag = (message: string, remedy: string): TshellError =>
   new TshellError('BAD_FLAG', message, { fault: 'usage', remedy });
@@ -26,11 +27,12 @@ function withTotalCores(settings: Settings, text: string): Settings {
 export function settingsOf(flags: Flags, env = process.env): { settings: Settings; warnings: string[] } {
   const { settings, warnings } = loadSettings(layersOf(flags), { propertiesFile: flags.propertiesFile, env });
   const master = setting(settings, 'master');
-  if (
-    setting(settings, 'submit.deployMode') === 'cluster' ||
-    (master.kind === 'yarn' && master.deployMode === 'cluster')
-  ) {
-    throw notAvailable('Cluster mode', 'Use --master yarn --deploy-mode client.');
+  if (isClusterMode(settings) && master.kind !== 'yarn') {
+    throw badFlag(`Cluster mode cannot be used with the master ${master.text}.`, 'Add --master yarn.');
+  }
+  const clusterOnly = flags.supervise ? '--supervise' : flags.driverCores && '--driver-cores';
+  if (clusterOnly && !isClusterMode(settings)) {
+    throw badFlag(`${clusterOnly} belongs to cluster mode.`, 'Add --master yarn --deploy-mode cluster.');
   }
   if (flags.minicluster && master.kind !== 'yarn') {
     throw badFlag(`--minicluster cannot be used with the master ${master.text}.`, 'Leave out one of the two.');

@@ -19,9 +19,11 @@ const data = workerData as DriverThreadData;
 const { environment } = data;
 
 const isLocal = setting(environment.settings, 'master').kind === 'local';
-const yarn = isLocal ? undefined : await import('../yarn/backend.ts');
+const hosted = data.master && (await import('../yarn/hosted/backend.ts'));
+const yarn = isLocal || hosted ? undefined : await import('../yarn/backend.ts');
 
 function createBackend(): Backend {
+  if (hosted && data.master) return hosted.createHostedBackend(environment, data.master);
   const secret = createSecret();
   return yarn
     ? yarn.createYarnBackend({ onMaster: (rpc) => web.attach(rpc), environment, secret })

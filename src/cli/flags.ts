@@ -12,6 +12,7 @@ export interface Flags {
   readonly propertiesFile?: string;
   readonly totalExecutorCores?: string;
   readonly minicluster?: boolean;
+  readonly session?: string;
   readonly verbose?: boolean;
   readonly [name: string]: string | string[] | boolean | undefined;
 }
@@ -19,13 +20,14 @@ export interface Flags {
 /** A flag whose value is `<…s>` takes a comma-separated list, and may be repeated. */
 const SETTING_FLAGS: readonly (readonly [flag: string, setting: SettingName, help: string])[] = [
   ['--master <master>', 'master', 'local[K] or yarn (default: local[*])'],
-  ['--deploy-mode <mode>', 'submit.deployMode', 'client: the driver runs here'],
+  ['--deploy-mode <mode>', 'submit.deployMode', 'where the driver runs: client or cluster'],
   ['--name <name>', 'app.name', "the application's name in YARN"],
   ['--queue <queue>', 'yarn.queue', 'the YARN queue'],
   ['--num-executors <n>', 'executor.instances', 'executors to ask YARN for (default: 2)'],
   ['--executor-cores <n>', 'executor.cores', 'tasks at a time in each (default: 1)'],
   ['--executor-memory <size>', 'executor.memory', 'memory of each (default: 1g)'],
-  ['--driver-memory <size>', 'driver.memory', 'heap for your own code on this machine'],
+  ['--driver-memory <size>', 'driver.memory', 'heap for your own code'],
+  ['--driver-cores <n>', 'driver.cores', "the driver's cores in cluster mode"],
   ['--jars <paths>', 'jars', "jars for the JVMs' classpath"],
   ['--packages <coordinates>', 'jars.packages', 'Maven packages, as group:artifact:version'],
   ['--exclude-packages <names>', 'jars.excludes', 'group:artifact to leave out of them'],
@@ -40,22 +42,18 @@ const SETTING_FLAGS: readonly (readonly [flag: string, setting: SettingName, hel
 ];
 
 const NO_KERBEROS = 'It works with clusters that use simple authentication; HADOOP_USER_NAME sets the user.';
-const NO_CLUSTER_MODE = 'It belongs to cluster mode; the driver runs on this machine.';
 
 /** Flags that users may bring with them and that nothing here would honour. */
 const ABSENT_FLAGS: Readonly<Record<string, string | undefined>> = {
-  '--driver-cores <n>': NO_CLUSTER_MODE,
-  '--supervise': NO_CLUSTER_MODE,
   '--principal <name>': NO_KERBEROS,
   '--keytab <file>': NO_KERBEROS,
   '--proxy-user <name>': NO_KERBEROS,
   '--py-files <paths>': 'Use --modules.',
-  '--session <app>': undefined,
 };
 
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-export function notAvailable(what: string, remedy?: string): TshellError {
+function notAvailable(what: string, remedy?: string): TshellError {
   return new TshellError('NOT_AVAILABLE', `${what} is not available in this version.`, { fault: 'usage', remedy });
 }
 
@@ -80,6 +78,24 @@ export function addFlags(command: Command): Command {
     .option('--verbose', 'show each setting and where it came from');
 }
 
+/** For a command that runs cells. */
+export function addCellFlags(command: Command): Command {
+  return command
+    .option('-e, --eval <code>', 'run code and exit', collect)
+    .option('-i, --init <file>', 'run a file first', collect)
+    .option('--keep-going', 'without a terminal, go on after a cell fails');
+}
+
+/** For a command that only has to find the cluster. */
+export function addClusterFlags(command: Command): Command {
+  return command
+    .option('--master <master>', 'yarn, which is also the default')
+    .option('-c, --conf <key=value>', 'any setting', collect)
+    .option('-D <key=value>', 'the same', collect)
+    .option('--properties-file <file>', 'read this and not tshell-defaults.conf')
+    .option('--minicluster', 'start the minicluster if need be, and use it');
+}
+
 function assignment(source: string, text: string): Layer {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   if (name) return { source, values: { [name.trim()]: value } };
@@ -93,6 +109,7 @@ function assignment(source: string, text: string): Layer {
 export function layersOf(flags: Flags): Layer[] {
   return [
     ...(flags.minicluster ? [{ source: '--minicluster', values: { master: 'yarn' } }] : []),
+    ...(flags.supervise ? [{ source: '--supervise', values: { 'driver.supervise': 'true' } }] : []),
     ...(flags.D ?? []).map((text) => assignment('-D', text)),
     ...(flags.conf ?? []).map((text) => assignment('--conf', text)),
     ...(flags.sandbox ? [{ source: '--sandbox', values: { sandbox: 'true' } }] : []),

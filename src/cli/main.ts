@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { Argument, Command, CommanderError } from 'commander';
 import { packageRoot } from '../config/layout.ts';
 import { exitCodes, isTshellError } from '../errors/error.ts';
-import { addFlags, collect, type Flags, notAvailable } from './flags.ts';
+import { addCellFlags, addFlags, type Flags } from './flags.ts';
+import { addSessionCommands, withFlinkOptions } from './session-commands.ts';
 import { addYarnCommands } from './yarn-commands.ts';
 
 const EXAMPLES = `
@@ -19,9 +20,6 @@ Examples:
 Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
 3 the cluster could not be used, 130 interrupted.`;
 
-/** Names that users of Spark and Flink may try. They are refused by name, not taken for typing errors. */
-const ABSENT_COMMANDS = ['session', 'attach'];
-
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
 
 async function run(): Promise<number> {
@@ -30,31 +28,31 @@ async function run(): Promise<number> {
     .description('An interactive TypeScript shell for Hadoop YARN.')
     .exitOverride()
     .enablePositionalOptions()
-    .showHelpAfterError('Run tshell --help to see the flags and commands.')
-    .option('-e, --eval <code>', 'run code and exit', collect)
-    .option('-i, --init <file>', 'run a file first', collect)
-    .option('--keep-going', 'without a terminal, go on after a cell fails');
-  addFlags(program)
+    .showHelpAfterError('Run tshell --help to see the flags and commands.');
+  addFlags(addCellFlags(program))
     .version(version, '-v, --version', 'print the version')
     .helpOption('-h, --help', 'print this help')
     .addHelpText('after', EXAMPLES)
     .allowExcessArguments()
     .action(async (flags: Flags, { args: [word] }: Command) => {
-      if (ABSENT_COMMANDS.includes(word)) throw notAvailable(`tshell ${word}`);
       if (word !== undefined)
         program.error(`error: unknown command '${word}'; to run a file, use tshell submit FILE or tshell -i FILE`);
       exitCode = await (await import('./shell.ts')).runShell(flags, version);
     });
 
-  addYarnCommands(program, (code) => {
+  const done = (code: number): void => {
     exitCode = code;
-  });
+  };
+  addSessionCommands(program, done);
+  addYarnCommands(program, done);
 
   addFlags(program.command('submit'))
     .option('--class <name>', "for a jar: the class to run (default: its manifest's Main-Class)")
     .description('run a .ts or .js program')
     .argument('<file>', 'the program; its createContext() takes these flags')
     .argument('[args...]', "the program's own arguments")
+    .option('--supervise', 'in cluster mode, run it again if it fails')
+    .option('--session <app>', "run it on this session's executors")
     .passThroughOptions()
     .action(async (file: string, args: string[], flags: Flags) => {
       exitCode = await (await import('./submit/submit.ts')).submit(file, args, flags);
@@ -86,7 +84,9 @@ async function run(): Promise<number> {
       process.stdout.write((await import('./completion-scripts.ts'))[`${shell}Completion`](program));
     });
 
-  await program.hook('preAction', async () => (await import('./env-file.ts')).applyEnvFile()).parseAsync();
+  await program
+    .hook('preAction', async () => (await import('./env-file.ts')).applyEnvFile())
+    .parseAsync(withFlinkOptions(process.argv.slice(2)), { from: 'user' });
   return exitCode;
 }
 

@@ -1,15 +1,18 @@
 /** The front end for pipes and `-e`: runs cells one after the other, and decides the exit code. */
 import { exitCodes } from '../errors/error.ts';
 import { type ErrorReport, toReport } from '../errors/report.ts';
-import type { CellEnd } from '../shell/protocol.ts';
-import type { Session } from '../shell/session.ts';
+import type { CellEnd, ShellConnection } from '../shell/protocol.ts';
 import { PlainPrinter } from './plain-printer.ts';
 import { ENDING_SIGNALS, killedBy } from './signals.ts';
 
-export function runPlain(session: Session, cells: AsyncIterable<string>, { keepGoing = false }): Promise<number> {
+/** `exitCode` is what `:quit` should exit with. */
+export type PlainSession = ShellConnection & { exitCode: number };
+
+export function runPlain(session: PlainSession, cells: AsyncIterable<string>, { keepGoing = false }): Promise<number> {
   const printer = new PlainPrinter();
   const shownErrors: string[] = [];
   let endCell: ((end: CellEnd) => void) | undefined;
+  let id = 0;
   let isQuitting = false;
   let clusterFailure: ErrorReport | undefined;
 
@@ -28,7 +31,6 @@ export function runPlain(session: Session, cells: AsyncIterable<string>, { keepG
   }
 
   async function feed(): Promise<void> {
-    let id = 0;
     for await (const code of cells) {
       if (isQuitting) return;
       if (!code.trim()) continue;
@@ -62,7 +64,7 @@ export function runPlain(session: Session, cells: AsyncIterable<string>, { keepG
   return new Promise((resolve) => {
     session.subscribe((event) => {
       printer.print(event);
-      if (event.type === 'cellEnded') endCell?.(event);
+      if (event.type === 'cellEnded' && event.id === id) endCell?.(event);
       if (event.type === 'closed') resolve(event.exitCode);
       if (event.type === 'display' && event.display.kind === 'error') shownErrors.push(event.display.message);
       if (event.type === 'status' && event.status.error) {

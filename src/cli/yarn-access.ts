@@ -40,14 +40,17 @@ export async function yarnEnvironment(flags: Flags): Promise<Environment> {
   return environment;
 }
 
-/** Gives the exit code 0; a failure is thrown. */
-export async function withYarn(flags: Flags, work: (access: Access) => Promise<void>): Promise<number> {
-  const environment = await yarnEnvironment(flags);
+type Work = (access: Access) => Promise<unknown>;
+
+export const withYarn = async (flags: Flags, work: Work): Promise<number> => onYarn(await yarnEnvironment(flags), work);
+
+/** The exit code is the number that `work` gives, or else 0; a failure is thrown. */
+export async function onYarn(environment: Environment, work: Work): Promise<number> {
   const hadoop = hadoopOf(environment);
   const rm = openResourceManager(hadoop);
   try {
-    await work({ environment, hadoop, rm });
-    return 0;
+    const result = await work({ environment, hadoop, rm });
+    return typeof result === 'number' ? result : 0;
   } catch (error) {
     throw withConfHint(error, hadoop);
   } finally {

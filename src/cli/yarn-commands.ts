@@ -1,18 +1,13 @@
 /** The subcommands that look after a YARN cluster. Each takes `--conf` and the other flags that choose a cluster. */
 import type { Command } from 'commander';
-import { addFlags, collect, type Flags } from './flags.ts';
+import { addClusterFlags, addFlags, collect, type Flags } from './flags.ts';
 import type { HistoryFlags } from './history.ts';
 
 /** `done` takes the exit code. */
 export function addYarnCommands(program: Command, done: (exitCode: number) => void): void {
   const command = (name: string, description: string): Command =>
     program.command(name).description(description).allowExcessArguments(false);
-  const onCluster = (name: string, description: string): Command =>
-    command(name, description)
-      .option('--master <master>', 'yarn, which is also the default')
-      .option('-c, --conf <key=value>', 'any setting', collect)
-      .option('--properties-file <file>', 'read this and not tshell-defaults.conf')
-      .option('--minicluster', 'start the minicluster if need be, and use it');
+  const onCluster = (name: string, description: string): Command => addClusterFlags(command(name, description));
   /** Flags may stand before the subcommand's name too. */
   const flagsOf = (own: Flags): Flags => ({ master: 'yarn', ...program.opts(), ...own });
   const tools = () => import('./yarn-tools.ts');

@@ -26,3 +26,6 @@ export function executorMemory(settings: Settings, cores: number): ExecutorMemor
   const heapMb = Math.max(MIN_HEAP_MB, Math.floor(perCoreMb - youngMb));
   return { containerMb: totalMb + overheadMb, overheadMb, blocksMb, heapMb, youngMb };
 }
+
+/** V8 reserves 128 MB for each thread's code otherwise, and YARN counts reserved memory. */
+export const CODE_RANGE_MB = 32;

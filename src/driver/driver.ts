@@ -250,7 +250,8 @@ export class Driver implements DriverHost, ClusterHost {
   serveExecutor(rpc: Rpc): void {
     rpc.serve(eventService, {
       emit: (event) => {
-        if (event.type !== 'output' || !this.runner.isLate(event.output)) this.emit(event);
+        if (event.type !== 'output') this.emit(event);
+        else if (!this.runner.isLate(event.output)) this.emit({ ...event, output: this.runner.withJob(event.output) });
       },
     });
     const isDebugging = isLogged(this.environment.settings, 'debug');

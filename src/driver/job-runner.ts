@@ -114,6 +114,11 @@ export class JobRunner {
     );
   }
 
+  withJob(output: TaskOutput): TaskOutput {
+    const task = [...this.state.tasks.values()].find(({ stage }) => stage.id === output.task?.stageId);
+    return { ...output, rddId: task?.job.request.rddId };
+  }
+
   runningJobs(): number[] {
     return [...this.waiting.keys()];
   }

@@ -2,10 +2,12 @@
  * One core: a worker thread that runs one task at a time. To stop a task, the slot first sets a flag that the task looks
  * at between batches, and if that does not do it, ends the thread and starts another.
  */
+
 import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { ExecutorMemory } from '../config/memory.ts';
+import { CODE_RANGE_MB } from '../config/memory.ts';
 import { codeOf, TshellError } from '../errors/error.ts';
 import { toReport } from '../errors/report.ts';
 import type { Rpc } from '../net/rpc.ts';
@@ -35,8 +37,6 @@ interface Thread {
 const KILL_GRACE_MS = 150;
 /** A thread inside a blocking system call ends only when that returns; the core is not kept for it. */
 const TERMINATE_WAIT_MS = 500;
-/** V8 reserves 128 MB for each thread's code otherwise, and YARN counts reserved memory. */
-const CODE_RANGE_MB = 32;
 
 export class Slot {
   taskId: number | undefined;

@@ -42,6 +42,8 @@ export interface TaskOutput {
   readonly executorId: string;
   /** Absent for output outside any task, such as a timer that a finished task left behind. */
   readonly task?: { readonly stageId: number; readonly partition: number };
+  /** The RDD whose job the task belongs to, which tells a session whose output this is. */
+  readonly rddId?: number;
   readonly stream: 'stdout' | 'stderr';
   /** As printed, escape codes included, without line ends. */
   readonly lines: readonly string[];

@@ -17,6 +17,8 @@ export interface Environment {
   readonly settings: Settings;
   /** The client's working folder, against which relative local paths resolve. */
   readonly cwd: string;
+  /** Where several threads share a driver, this one's RDDs, broadcasts and accumulators are numbered from here. */
+  readonly firstId?: number;
   /** The client's Hadoop configuration, variables expanded, and the user it acts as. Absent where none was found. */
   readonly hadoop?: { readonly dir: string; readonly conf: Readonly<Record<string, string>>; readonly user: string };
 }

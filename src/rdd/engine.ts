@@ -40,7 +40,7 @@ export class Engine implements UserThread {
 
   /** RDDs, broadcasts and accumulators are numbered together. */
   nextId(): number {
-    return ++this.lastId;
+    return (this.environment.firstId ?? 0) + ++this.lastId;
   }
 
   capture(value: unknown): Code {

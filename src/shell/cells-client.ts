@@ -1,7 +1,9 @@
 /** The main thread's handle on the cells thread: runs cells in order, and stops one whatever it is doing. */
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { distFile } from '../config/layout.ts';
+import { CODE_RANGE_MB } from '../config/memory.ts';
 import { setting } from '../config/settings.ts';
 import { exitCodes } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
@@ -38,7 +40,7 @@ export class CellsClient {
       workerData,
       execArgv: [CONTEXT_CHECKS_OFF],
       transferList: [data.driver.port, theirs.port],
-      resourceLimits: heapMb === undefined ? {} : { maxOldGenerationSizeMb: heapMb },
+      resourceLimits: { maxOldGenerationSizeMb: heapMb, codeRangeSizeMb: CODE_RANGE_MB },
     });
     this.link = new ThreadLink(mine);
   }

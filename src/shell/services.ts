@@ -39,11 +39,15 @@ export const cellsService = defineService<{
   exit(): void;
 }>('cells');
 
-export const sessionService = defineService<{
-  ready(commands: readonly CommandInfo[]): void;
+/** Served to every thread that runs the user's code. */
+export const outputService = defineService<{
   emit(event: ShellEvent): void;
   /** Answers when everything emitted before it has been presented. */
   flush(): void;
+}>('output');
+
+export const sessionService = defineService<{
+  ready(commands: readonly CommandInfo[]): void;
   ran(cell: PastCell): void;
   reset(): void;
   /** Switches what tasks print on or off, and says which it is. */

@@ -5,16 +5,17 @@
 import type { Display } from '../display/display.ts';
 import { codeOf, exitCodes } from '../errors/error.ts';
 import { toReport } from '../errors/report.ts';
-import { createLinkEnds, ThreadLink } from '../net/thread-link.ts';
+import { createLinkEnds, type LinkEnd, ThreadLink } from '../net/thread-link.ts';
 import { driverService } from '../plan/driver-api.ts';
 import { eventService } from '../plan/events.ts';
 import type { Environment } from '../plan/hosts.ts';
-import { launchDriver } from '../rdd/launch.ts';
+import { type DriverThreadData, launchDriver } from '../rdd/launch.ts';
 import { CellsClient } from './cells-client.ts';
 import { liveCommands } from './commands/live.ts';
 import { Completer } from './completion/completer.ts';
 import type { ShellConnection, ShellEvent, ShellRequest } from './protocol.ts';
-import { cellsService, sessionService } from './services.ts';
+import { threadOf } from './remote/shared-driver.ts';
+import { cellsService, outputService, sessionService } from './services.ts';
 
 function crashDisplay(thread: string, error: Error): Display {
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') {
@@ -25,6 +26,19 @@ function crashDisplay(thread: string, error: Error): Display {
     message: `The ${thread} thread ran out of memory, which ends the shell.`,
     trace: [],
     remedy: 'Keep large data in RDDs, or start tshell with a larger --driver-memory.',
+  };
+}
+
+export interface SessionOptions {
+  readonly warnings: readonly string[];
+  readonly hasPrompt: boolean;
+  /** For a session in the cluster. */
+  readonly hosted?: {
+    readonly master: DriverThreadData['master'];
+    /** Takes the link to the driver, to share it with programs, and gives the cells' part. */
+    share(driver: LinkEnd): LinkEnd;
+    /** Holds up a cell that prints faster than its client reads. */
+    drained(): Promise<void>;
   };
 }
 
@@ -39,31 +53,35 @@ export class Session implements ShellConnection {
   /** What `:quit` exits with. A front end that goes on after failures may set it. */
   exitCode = 0;
 
-  constructor(environment: Environment, { warnings, hasPrompt }: { warnings: readonly string[]; hasPrompt: boolean }) {
+  constructor(environment: Environment, { warnings, hasPrompt, hosted }: SessionOptions) {
     const [eventsEnd, driversEnd] = createLinkEnds();
-    const { worker, client } = launchDriver(environment, driversEnd);
+    const { worker, client } = launchDriver(environment, driversEnd, hosted?.master);
     this.driver = new ThreadLink(eventsEnd);
     this.driver.serve(eventService, {
       emit: (event) => {
-        if (event.type !== 'output' || this.showsTaskOutput) this.emit(event);
+        if (event.type !== 'output' || this.showsTaskOutput || threadOf(event.output.rddId ?? 0) > 0) this.emit(event);
       },
     });
-    this.cells = new CellsClient({ environment, hasPrompt, driver: client }, this.driver, (event) =>
-      this.emitAfterDriver(event),
+    this.cells = new CellsClient(
+      { environment, hasPrompt, driver: hosted?.share(client) ?? client },
+      this.driver,
+      (event) => this.emitAfterDriver(event),
     );
     this.completer = new Completer(environment, async (path) =>
       this.cells.isIdle ? this.cells.link.call(cellsService, 'members', path) : [],
     );
+    this.cells.link.serve(outputService, {
+      emit: (event) => {
+        // Closing fails the running cell's job, which is no news.
+        if (!this.isClosing) this.emitAfterDriver(event);
+      },
+      flush: () => hosted?.drained(),
+    });
     this.cells.link.serve(sessionService, {
       ready: (commands) => {
         this.completer.commands = commands;
         if (!this.isClosing) this.cells.release();
       },
-      emit: (event) => {
-        // Closing fails the running cell's job, which is no news.
-        if (!this.isClosing) this.emitAfterDriver(event);
-      },
-      flush: () => {},
       ran: (cell) => this.completer.remember(cell),
       reset: () => this.completer.forget(),
       taskOutput: (isOn) => this.taskOutput(isOn),
@@ -123,9 +141,13 @@ export class Session implements ShellConnection {
     for (const listener of this.listeners) listener(event);
   }
 
-  /** What a job's tasks printed was sent before the job's result, but on another link. */
-  private emitAfterDriver(event: ShellEvent): void {
+  /** What a job's tasks printed was sent before the job's result, but on another link. This emits it now. */
+  catchUp(): void {
     this.driver.drain();
+  }
+
+  private emitAfterDriver(event: ShellEvent): void {
+    this.catchUp();
     this.emit(event);
   }
 

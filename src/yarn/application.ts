@@ -13,6 +13,7 @@ import type { Environment } from '../plan/hosts.ts';
 import { hadoopOf } from './cluster.ts';
 import { whyEnded } from './diagnosis/application.ts';
 import { asError } from './diagnosis/explanation.ts';
+import { isClusterMode } from './hosted/plan.ts';
 import { REFUSAL_MS } from './protocol.ts';
 import { QueueWait } from './queue-wait.ts';
 import { masterSize } from './sizes.ts';
@@ -97,7 +98,14 @@ export class Application {
       this.attempt === 0 &&
       (await queueError(this.rm, this.environment, report.diagnostics));
     const lead = `${this.id} ${this.attempt === 0 ? 'did not start' : 'has ended'}`;
-    throw refusal || asError('APPLICATION_ENDED', lead, whyEnded(this.id, report));
+    throw (
+      refusal ||
+      asError(
+        'APPLICATION_ENDED',
+        lead,
+        whyEnded(this.id, report, isClusterMode(this.environment.settings) ? 'driver' : 'yarn.am'),
+      )
+    );
   }
 }
 

@@ -10,6 +10,7 @@ import type { LocalResource } from '../hadoop/proto/yarn-records.ts';
 import { type Credentials, encodeCredentials } from '../hadoop/security/credentials.ts';
 import type { Address } from '../net/channel.ts';
 import type { ConfFiles } from './conf-files.ts';
+import type { Hosting } from './hosted/plan.ts';
 
 /** The bundle's name, in dist/ and in a container's working folder. */
 export const BUNDLE_LINK = 'runtime.cjs';
@@ -27,6 +28,7 @@ export interface MasterBriefing {
   readonly confFiles: ConfFiles;
   readonly runtime: StagedRuntime;
   readonly target: number;
+  readonly hosting?: Hosting;
 }
 
 export interface ExecutorBriefing {

@@ -49,7 +49,7 @@ export function checkEnvironment(settings: Settings): string[] {
 
 export function launchContext(
   role: keyof typeof ROLES,
-  { settings, runtime, hadoop }: MasterBriefing,
+  { settings, runtime, hadoop, hosting }: MasterBriefing,
   tokens: Uint8Array,
 ): LaunchContext {
   const keys = ROLES[role];
@@ -71,7 +71,7 @@ export function launchContext(
   const flags = ['--disable-wasm-trap-handler', limit, ...(setting(settings, keys.options) ?? [])];
   const node = [runtime.node, ...flags, BUNDLE_LINK, role].map(word);
   return {
-    localResources: runtime.resources,
+    localResources: [...runtime.resources, ...((role === 'am' && hosting?.resources) || [])],
     tokens,
     applicationACLs: applicationAcls(settings),
     environment: Object.entries(environment).map(([key, value]) => ({ key, value })),

@@ -3,6 +3,7 @@ import { executorMemory } from '../config/memory.ts';
 import { type Settings, setting } from '../config/settings.ts';
 import { confText, type HadoopConf } from '../hadoop/conf/values.ts';
 import type { Role } from './diagnosis/exits.ts';
+import { hostHeapMb, isClusterMode } from './hosted/plan.ts';
 
 export interface ContainerSize {
   readonly role: Role;
@@ -18,6 +19,7 @@ export interface ContainerSize {
 /** Address space that Node reserves and never fills: for the process, and for each task thread. */
 const RESERVED_MB = 900;
 const RESERVED_PER_THREAD_MB = 100;
+const HOST_THREADS = 8;
 const WEB_ASSEMBLY_MB = { least: 32, most: 4096 };
 
 function positive(conf: HadoopConf, key: string, stock: number): number {
@@ -55,7 +57,22 @@ function sized(
   return { memoryMb, overheadMb: memoryMb - heapMb, grantedMb: Math.ceil(memoryMb / unit) * unit };
 }
 
+/** In cluster mode the container also holds the host: another process, with threads for driver, cells, types and programs. */
+function hostSize(settings: Settings, conf: HadoopConf): ContainerSize {
+  const heapMb = hostHeapMb(settings);
+  const leastMb = floorMb(conf, RESERVED_MB / RESERVED_PER_THREAD_MB + HOST_THREADS);
+  const overheadMb =
+    setting(settings, 'driver.memoryOverhead') ?? Math.max(1024, Math.ceil(heapMb / 10), leastMb - heapMb);
+  return {
+    role: 'driver',
+    ...sized(conf, heapMb, heapMb + overheadMb),
+    cores: setting(settings, 'driver.cores'),
+    label: setting(settings, 'yarn.am.nodeLabelExpression') || undefined,
+  };
+}
+
 export function masterSize(settings: Settings, conf: HadoopConf): ContainerSize {
+  if (isClusterMode(settings)) return hostSize(settings, conf);
   const heapMb = setting(settings, 'yarn.am.memory');
   const overheadMb =
     setting(settings, 'yarn.am.memoryOverhead') ?? Math.max(384, Math.ceil(heapMb / 10), floorMb(conf, 0) - heapMb);

@@ -11,6 +11,7 @@ import { readConfFiles } from './conf-files.ts';
 import { whyQueueRefused } from './diagnosis/application.ts';
 import { whyNeverFits, whyNoNodes } from './diagnosis/capacity.ts';
 import { asError } from './diagnosis/explanation.ts';
+import type { Hosting } from './hosted/plan.ts';
 import { checkEnvironment, launchContext } from './launch-context.ts';
 import { executorSize, masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
@@ -92,7 +93,15 @@ export async function prepare(
     environment,
     secret,
     target,
-  }: { rm: ResourceManager; area: StagingArea; environment: Environment; secret: Uint8Array; target: number },
+    hosting,
+  }: {
+    rm: ResourceManager;
+    area: StagingArea;
+    environment: Environment;
+    secret: Uint8Array;
+    target: number;
+    hosting?: Hosting;
+  },
   watcher: Watcher & { warning(text: string): void },
 ): Promise<Prepared> {
   const { settings } = environment;
@@ -126,7 +135,7 @@ export async function prepare(
   const runtime = { ...staged.value, resources };
   return {
     id: checked.value,
-    context: submissionContext(checked.value, { settings, hadoop, confFiles, runtime, target }, secret),
-    files: staged.value.resources.map(({ value }) => value.resource?.file ?? ''),
+    context: submissionContext(checked.value, { settings, hadoop, confFiles, runtime, target, hosting }, secret),
+    files: [...staged.value.resources, ...(hosting?.resources ?? [])].map(({ value }) => value.resource?.file ?? ''),
   };
 }

@@ -12,6 +12,7 @@ import { setting } from '../../config/settings.ts';
 import { readTextFile } from '../../config/text-file.ts';
 import { exitCodes, TshellError } from '../../errors/error.ts';
 import { CONTEXT_CHECKS_OFF } from '../../shell/interrupter.ts';
+import { isClusterMode } from '../../yarn/hosted/plan.ts';
 import { configure } from '../configure.ts';
 import type { Flags } from '../flags.ts';
 import { ENDING_SIGNALS, killedBy } from '../signals.ts';
@@ -35,14 +36,31 @@ export async function submit(file: string, args: readonly string[], flags: Flags
     return (await import('./jar-program.ts')).withJarProgram(file, flags, (program, own) => submit(program, args, own));
   }
   checkProgram(file);
-  const { environment, warnings } = await configure(flags);
+  const { session } = flags;
+  const { environment, warnings } = await configure(session ? { master: 'yarn', ...flags } : flags);
   refuseSandboxedProgram(environment.settings);
   for (const text of warnings) process.stderr.write(`warning: ${text}\n`);
+  if (session || isClusterMode(environment.settings)) {
+    const [{ onYarn }, remote] = await Promise.all([import('../yarn-access.ts'), import('../remote/programs.ts')]);
+    return onYarn(environment, (access) =>
+      session ? remote.submitToSession(access, session, file, args) : remote.submitToCluster(access, file, args),
+    );
+  }
   const heapMb = setting(environment.settings, 'driver.memory');
   const options = [CONTEXT_CHECKS_OFF, ...(heapMb ? [`--max-old-space-size=${heapMb}`] : [])];
-  const child = spawn(process.execPath, [...options, distFile('program.js'), realpathSync(file), ...args], {
-    stdio: ['inherit', 'inherit', 'inherit', 'pipe', 'pipe'],
-  });
+  const child = spawn(
+    process.execPath,
+    [
+      ...options,
+      ...(setting(environment.settings, 'driver.extraNodeOptions') ?? []),
+      distFile('program.js'),
+      realpathSync(file),
+      ...args,
+    ],
+    {
+      stdio: ['inherit', 'inherit', 'inherit', 'pipe', 'pipe'],
+    },
+  );
   const [settings, lifeline] = [SETTINGS_FD, LIFELINE_FD].map((fd) =>
     (child.stdio[fd] as Writable).on('error', () => {}),
   );

@@ -30,7 +30,10 @@ export const engineKeys = {
     aliases: ['yarn.executor.memoryOverhead'],
     doc: 'Added to `executor.memory` for the container: Node itself, buffers and a JVM. Unset: a tenth, at least 384m.',
   },
-  'driver.memory': { parse: mebibytes(128), doc: "Heap for the shell's cells. Unset: Node's own limit." },
+  'driver.memory': {
+    parse: mebibytes(128),
+    doc: "Heap for the cells, or for a program. Unset: Node's own limit; 1g in cluster mode.",
+  },
   'driver.maxResultSize': {
     parse: bytes,
     default: '1g',

@@ -46,6 +46,31 @@ export const yarnKeys = {
     default: 'auto',
     doc: 'Whether the driver reaches executors through the AM; `auto` does when it cannot reach them itself.',
   },
+  'yarn.submit.waitAppCompletion': {
+    parse: flag,
+    default: 'true',
+    doc: 'Whether `tshell submit` in cluster mode stays until the end. If not, it prints the id and leaves.',
+  },
+  'driver.cores': { parse: integer(1), default: '1', doc: "Cores of the driver's container in cluster mode." },
+  'driver.memoryOverhead': {
+    parse: mebibytes(0),
+    aliases: ['yarn.driver.memoryOverhead'],
+    doc: 'Added to `driver.memory` for the container in cluster mode. Unset: a tenth, at least 1g, and enough for virtual memory.',
+  },
+  'driver.extraNodeOptions': {
+    parse: words,
+    doc: "Flags for the driver's Node, in cluster mode and under `tshell submit`.",
+  },
+  'driver.supervise': {
+    parse: flag,
+    default: 'false',
+    doc: 'Run a program that fails in cluster mode again, up to `yarn.maxAppAttempts` times in all (unset: 2).',
+  },
+  'session.idleTimeout': {
+    parse: millis('s'),
+    default: '24h',
+    doc: 'A session ends after this long with no client, cell, program or job; 0 for never.',
+  },
   'yarn.am.memory': { parse: mebibytes(64), default: '512m', doc: "The AM's heap." },
   'yarn.am.memoryOverhead': {
     parse: mebibytes(0),

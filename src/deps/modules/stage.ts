@@ -66,7 +66,7 @@ export function layOut(name: string, root: string): Layout {
 }
 
 /** A linked package is a working folder, whose history and credentials npm would never publish. */
-const LEFT_OUT = new Set(['node_modules', '.git', '.npmrc', '.env']);
+export const LEFT_OUT = new Set(['node_modules', '.git', '.npmrc', '.env']);
 
 export function stage(layout: Layout, into: string): void {
   for (const [folder, real] of layout) {

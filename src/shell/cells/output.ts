@@ -2,7 +2,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import type { ThreadLink } from '../../net/thread-link.ts';
 import type { ShellEvent } from '../protocol.ts';
-import { sessionService } from '../services.ts';
+import { outputService } from '../services.ts';
 
 /** What may be on its way at once. An event counts for its text and for the work of handling it. */
 const WINDOW = 64 * 1024;
@@ -17,7 +17,7 @@ export class Output {
 
   emit(event: ShellEvent): void {
     if (this.isMuted) return;
-    this.session.notify(sessionService, 'emit', event);
+    this.session.notify(outputService, 'emit', event);
     this.unconfirmed += EVENT_COST + (event.type === 'print' ? event.text.length : 0);
     if (this.unconfirmed > WINDOW) this.flush();
   }
@@ -26,7 +26,7 @@ export class Output {
   flush(): void {
     if (this.unconfirmed === 0) return;
     this.unconfirmed = 0;
-    this.session.callSync(sessionService, 'flush', undefined);
+    this.session.callSync(outputService, 'flush', undefined);
   }
 
   /** A worker's own streams need its event loop, so a busy cell would print nothing until it ended. */

@@ -2,7 +2,7 @@
 import { formatDuration } from '../../display/numbers.ts';
 import { TshellError } from '../../errors/error.ts';
 import { readHistory } from '../history-file.ts';
-import { sessionService } from '../services.ts';
+import { outputService, sessionService } from '../services.ts';
 import { isCommand } from '../syntax.ts';
 import { type Command, type ShellContext, usageError } from './command.ts';
 
@@ -24,7 +24,7 @@ const edit: Command<ShellContext> = {
     if (!hasPrompt) throw new TshellError('BAD_COMMAND', ':edit needs a terminal.');
     const text = name ? declaringCell(name) : (entered.findLast((code) => !isCommand(code)) ?? '');
     if (text === undefined) throw usageError(edit, `No cell has declared ${name}.`);
-    session.notify(sessionService, 'emit', { type: 'edit', text });
+    session.notify(outputService, 'emit', { type: 'edit', text });
   },
 };
 
@@ -34,7 +34,9 @@ const history: Command<ShellContext> = {
   summary: `list the last ${HISTORY_SHOWN} or N cells typed, or those with TEXT`,
   isSaved: false,
   run(argument, { say, entered, hasPrompt }) {
-    const all = (hasPrompt ? readHistory() : entered).map((code, index) => ({ code, number: index + 1 }));
+    // A session in the cluster has no history file.
+    const kept = hasPrompt ? readHistory() : [];
+    const all = (kept.length > 0 ? kept : entered).map((code, index) => ({ code, number: index + 1 }));
     const count = /^\d+$/.test(argument) ? Number(argument) : HISTORY_SHOWN;
     const found = /^\d*$/.test(argument)
       ? all.slice(Math.max(0, all.length - count))
@@ -53,6 +55,18 @@ export const shellCommands: Command<ShellContext>[] = [
     summary: 'end the application and leave (also Ctrl-D)',
     isSaved: false,
     run: (_, { session }) => session.call(sessionService, 'quit', undefined),
+  },
+  {
+    name: 'detach',
+    summary: 'leave a session in the cluster running',
+    details: 'tshell attach joins it again, from any machine.',
+    isSaved: false,
+    // An attached client carries it out itself, so it gets here only where it cannot work.
+    run() {
+      throw new TshellError('BAD_COMMAND', 'Only a client of a session in the cluster can detach.', {
+        remedy: 'Start one with tshell --master yarn --deploy-mode cluster.',
+      });
+    },
   },
   {
     name: 'type',

@@ -2,8 +2,10 @@
  * Answers the prompt's questions about half-typed code. Whatever takes time (the compiler, a listing) happens in a thread
  * that starts on the first such question, so no keystroke waits for it. None of the user's code runs.
  */
+
 import { Worker } from 'node:worker_threads';
 import { distFile } from '../../config/layout.ts';
+import { CODE_RANGE_MB } from '../../config/memory.ts';
 import { keys } from '../../config/settings.ts';
 import { createLinkEnds, ThreadLink } from '../../net/thread-link.ts';
 import type { Environment } from '../../plan/hosts.ts';
@@ -115,7 +117,8 @@ export class Completer {
     const workerData: CompletionThreadData = { environment: this.environment, link: theirs };
     const link = new ThreadLink(mine);
     // If it fails, as a huge type can make it, the next question starts another.
-    new Worker(distFile('completion-thread.js'), { workerData, transferList: [theirs.port] }).on('error', (error) => {
+    const options = { workerData, transferList: [theirs.port], resourceLimits: { codeRangeSizeMb: CODE_RANGE_MB } };
+    new Worker(distFile('completion-thread.js'), options).on('error', (error) => {
       this.link = undefined;
       link.close(error);
     });

@@ -3,6 +3,7 @@
  * code, and carries no data unless it is asked to relay.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setting } from '../../config/settings.ts';
 import { isTshellError, messageOf, TshellError } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
 import { isRemote, isTransient } from '../../hadoop/ipc/remote-error.ts';
@@ -11,11 +12,13 @@ import { type Address, dial } from '../../net/channel.ts';
 import type { Rpc } from '../../net/rpc.ts';
 import { logLinkService } from '../../plan/web-api.ts';
 import type { MasterBriefing } from '../briefing.ts';
+import { exitNote, HOST } from '../hosted/plan.ts';
 import { masterService, type Outcome } from '../protocol.ts';
 import { StagingArea } from '../staging/area.ts';
 import { historyUrl } from '../tracking.ts';
 import { type Absence, DriverLink } from './driver-link.ts';
 import { Fleet } from './fleet.ts';
+import { type HostEnd, startHost } from './host-process.ts';
 import { Launcher } from './launcher.ts';
 import { log } from './log.ts';
 
@@ -38,6 +41,8 @@ export class Master {
   private readonly fleet: Fleet;
   private readonly launcher: Launcher;
   private readonly registration: Promise<unknown>;
+  /** In cluster mode, where the driver's process listens. */
+  private readonly host: Promise<Address> | undefined;
   private onAttached = (): void => {};
   private ending: Promise<void> | undefined;
 
@@ -56,6 +61,8 @@ export class Master {
       this.fleet.feed({ type: 'resized', target: briefing.target });
       this.onAttached();
     }
+    const plan = briefing.hosting;
+    this.host = plan && startHost({ applicationId, address, secret, briefing, plan }, (end) => this.onHostEnd(end));
     const registration = scheduler.register();
     this.registration = registration;
     this.fleet.heartbeat.run(registration, ready).catch(fail);
@@ -77,7 +84,10 @@ export class Master {
       exclude: (containerId) => fleet.feed({ type: 'tasksFailing', containerId }),
       stop: (outcome) => this.end(outcome, outcome === 'failed' ? "The driver's code failed." : ''),
       relay: async (containerId) => {
-        const executor = await dial(fleet.addressOf(containerId), this.parts.secret);
+        const executor = await dial(
+          (containerId === HOST && (await this.host)) || fleet.addressOf(containerId),
+          this.parts.secret,
+        );
         for (const [from, to] of [
           [rpc, executor],
           [executor, rpc],
@@ -93,7 +103,21 @@ export class Master {
     });
   }
 
+  private onHostEnd(end: HostEnd): void {
+    if ('exitCode' in end) {
+      void this.end(end.exitCode ? 'failed' : 'succeeded', end.exitCode ? exitNote(end.exitCode) : end.why);
+      return;
+    }
+    const message = `The driver's process ended unexpectedly (${end.crash}).`;
+    const remedy = `Run: tshell logs ${this.parts.applicationId} --container am`;
+    // A plain Error ends only this attempt.
+    const mayRetry = setting(this.parts.briefing.settings, 'driver.supervise');
+    this.fail(mayRetry ? new Error(message) : new TshellError('DRIVER_LOST', message, { fault: 'cluster', remedy }));
+  }
+
   private onAbsent(absence: Absence): void {
+    // A hosted driver's end is told by its process.
+    if (absence.kind === 'closed' && this.host) return;
     if (absence.kind === 'closed') {
       // As in Spark: closing a shell's terminal is an ordinary way to leave it.
       void this.end('succeeded', 'The driver went away without stopping the application.');

@@ -1,7 +1,7 @@
 /** Reads an application report's diagnostics, which the schedulers write as prose. */
 import type { ApplicationReport } from '../../hadoop/proto/yarn-records.ts';
 import type { Queue } from '../../hadoop/yarn/resource-manager.ts';
-import { explainExit } from './exits.ts';
+import { explainExit, type Role } from './exits.ts';
 import type { Explanation } from './explanation.ts';
 
 /** Whether the AM has a container and is being started in it. */
@@ -64,7 +64,11 @@ export function whyQueueRefused(
 }
 
 /** Why an application ended that the driver did not end. `undefined` stands for one that YARN has forgotten. */
-export function whyEnded(applicationId: string, report: ApplicationReport | undefined): Explanation {
+export function whyEnded(
+  applicationId: string,
+  report: ApplicationReport | undefined,
+  role: Role = 'yarn.am',
+): Explanation {
   if (!report) {
     const remedy = 'Start again. Applications survive a restart only with yarn.resourcemanager.recovery.enabled.';
     return { reason: 'the ResourceManager restarted and no longer knows it', remedy };
@@ -75,6 +79,6 @@ export function whyEnded(applicationId: string, report: ApplicationReport | unde
   const status = /AM Container for \S+ exited with +exitCode: (-?\d+)/.exec(diagnostics)?.[1];
   if (status === undefined)
     return { reason: 'YARN reports', evidence: diagnostics || 'no reason', remedy: `Its logs: ${logs}` };
-  const exit = explainExit(Number(status), diagnostics, 'yarn.am', logs);
+  const exit = explainExit(Number(status), diagnostics, role, logs);
   return { ...exit, reason: `its ApplicationMaster was lost, as ${exit.reason}` };
 }

@@ -60,7 +60,7 @@ export function whyNeverFits(
   const usable = nodesFor(nodes, size.label);
   if (usable.length === 0) {
     const labels = [...new Set(nodes.flatMap(({ nodeLabels }) => nodeLabels))].sort();
-    const key = `yarn.${size.role.replace('yarn.', '')}.nodeLabelExpression`;
+    const key = `yarn.${size.role === 'executor' ? 'executor' : 'am'}.nodeLabelExpression`;
     const remedy = labels.length ? `Set ${key} to one of: ${labels.join(', ')}.` : `No node has a label; unset ${key}.`;
     return { reason: `no live node has the label "${size.label}"`, remedy };
   }

@@ -4,7 +4,7 @@ import { BLAMELESS, NEVER_RAN, OVER_PHYSICAL_MEMORY, OVER_VIRTUAL_MEMORY } from 
 import type { Explanation } from './explanation.ts';
 
 /** The start of the names of the settings that size the container. */
-export type Role = 'executor' | 'yarn.am';
+export type Role = 'driver' | 'executor' | 'yarn.am';
 
 const TAIL_LINES = 8;
 const SIGNALLED = 128;

@@ -14,9 +14,9 @@ export interface Leftover {
 
 /** A younger runtime file may be an upload under way, or belong to an application that is about to be submitted. */
 const SETTLE_MS = 10 * 60_000;
-const RUNTIME_FILE = /^(node|runtime)-[0-9a-f]{32}(\.|$)/;
+const RUNTIME_FILE = /^(node|runtime|driver|packages)-[0-9a-f]{32}(\.|$)/;
 
-async function entriesOf({ hdfs }: StagingArea, folder: string): Promise<HdfsStatus[]> {
+export async function entriesOf({ hdfs }: StagingArea, folder: string): Promise<HdfsStatus[]> {
   const entries: HdfsStatus[] = [];
   if (await hdfs.status(folder)) for await (const page of hdfs.list(folder)) entries.push(...page);
   return entries;

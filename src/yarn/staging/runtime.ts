@@ -55,7 +55,7 @@ export function resourceOf(
     resource: { scheme: 'hdfs', host, port: port ? Number(port) : -1, file },
     size: status.length,
     timestamp: status.modificationTime,
-    type: 'FILE',
+    type: file.endsWith('.tar') ? 'ARCHIVE' : 'FILE',
     visibility: inPublicFolder && Number.parseInt(status.permission, 8) & 0o004 ? 'PUBLIC' : 'PRIVATE',
   };
 }
@@ -93,7 +93,7 @@ async function upload(
   }
 }
 
-async function stageFiles(
+export async function stageFiles(
   area: StagingArea,
   files: Record<string, string>,
   { signal, progress }: Watcher,

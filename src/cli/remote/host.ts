@@ -1,0 +1,71 @@
+/** The entry of the process that the AM starts in cluster mode. */
+import { once } from 'node:events';
+import { mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { deserialize } from 'node:v8';
+import { resolveSettings, setting } from '../../config/settings.ts';
+import { listen } from '../../net/channel.ts';
+import { Host } from '../../shell/remote/host.ts';
+import { layDown, mirrored } from '../../shell/remote/parcel.ts';
+import { CONF_FOLDER } from '../../yarn/conf-files.ts';
+import { type HostNews, type HostOrders, hostHeapMb } from '../../yarn/hosted/plan.ts';
+import { PARCEL_FILE, readStaged } from '../../yarn/hosted/ticket.ts';
+import { StagingArea } from '../../yarn/staging/area.ts';
+import { PlainPrinter } from '../plain-printer.ts';
+
+/** YARN's own default for attempts. */
+const SUPERVISED_RUNS = 2;
+
+const tellMaster = (news: HostNews): Promise<unknown> => new Promise((sent) => process.send?.(news, sent));
+
+const [{ briefing, plan, ...master }] = (await once(process, 'message')) as [HostOrders];
+process.on('disconnect', () => process.exit(1));
+
+const heap = {
+  source: 'the default in cluster mode',
+  values: { 'driver.memory': `${hostHeapMb(briefing.settings)}m` },
+};
+const settings = { ...resolveSettings([heap]).settings, ...briefing.settings };
+const folder = resolve('clients');
+const root = join(folder, 'files');
+const environment = {
+  settings,
+  cwd: mirrored(root, plan.cwd),
+  hadoop: { ...briefing.hadoop, dir: resolve(CONF_FOLDER) },
+};
+
+const parcel = await readStaged(new StagingArea(briefing.hadoop, settings), master.applicationId, PARCEL_FILE);
+if (!parcel) throw new Error("The application's staging folder is gone");
+layDown(root, deserialize(parcel));
+mkdirSync(environment.cwd, { recursive: true });
+process.chdir(environment.cwd);
+
+const printer = new PlainPrinter();
+const host = new Host({ environment, master, folder, log: (event) => printer.print(event) });
+const attached = host.attached();
+const { port } = await listen({ secret: master.secret, host: '127.0.0.1' }, (rpc) => host.serve(rpc));
+await tellMaster({ port });
+
+async function runProgram({ file, args }: NonNullable<typeof plan.program>): Promise<void> {
+  const runs = setting(settings, 'driver.supervise')
+    ? (setting(settings, 'yarn.maxAppAttempts') ?? SUPERVISED_RUNS)
+    : 1;
+  for (let run = 1; ; run++) {
+    const exitCode = await host.runOwn({ environment, file: mirrored(root, file), args, dependencies: [] });
+    if (exitCode !== 0 && run < runs) {
+      const text = `The program exited with code ${exitCode}, and runs again (${run + 1} of ${runs}).`;
+      host.tell({ type: 'notice', level: 'warning', text });
+      continue;
+    }
+    // A short program can be over before its client has found the AM.
+    if (setting(settings, 'yarn.submit.waitAppCompletion')) {
+      await Promise.race([attached, sleep(setting(settings, 'yarn.am.waitTime'))]);
+    }
+    return host.stop(exitCode);
+  }
+}
+
+if (plan.program) void runProgram(plan.program);
+await tellMaster(await host.ended);
+process.exit(0);

@@ -1,0 +1,179 @@
+/**
+ * A session that outlives its clients. One client at a time has the prompt, and a newer one takes it over, because the
+ * older may be a laptop that was closed. Any number can run programs.
+ */
+import { mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setting } from '../../config/settings.ts';
+import { formatDuration } from '../../display/numbers.ts';
+import { exitCodes } from '../../errors/error.ts';
+import type { Rpc } from '../../net/rpc.ts';
+import type { Environment } from '../../plan/hosts.ts';
+import { hostHeapMb, type OwnMaster } from '../../yarn/hosted/plan.ts';
+import type { ShellEvent } from '../protocol.ts';
+import { Session } from '../session.ts';
+import { Feed } from './feed.ts';
+import { layDown, mirrored } from './parcel.ts';
+import { type ProgramOrders, Programs } from './programs.ts';
+import { checkProtocol, hostService } from './protocol.ts';
+import { SharedDriver } from './shared-driver.ts';
+
+const IDS_PER_CLIENT = 2 ** 32;
+
+export interface HostOptions {
+  readonly environment: Environment;
+  readonly master: OwnMaster;
+  /** Where clients' files go. */
+  readonly folder: string;
+  /** Gets every event of the prompt's, for the container's log. */
+  log(event: ShellEvent): void;
+}
+
+export class Host {
+  /** Resolves when the application should end and the client has heard so. */
+  readonly ended: Promise<{ exitCode: number; why: string }>;
+  private readonly feed = new Feed();
+  private readonly session: Session;
+  private readonly programs: Programs;
+  private readonly clients = new Set<Rpc>();
+  private readonly state = new Map<'status' | 'stages', ShellEvent>();
+  private readonly cells = new Set<number>();
+  private onAttached = (): void => {};
+  private idleTimer: NodeJS.Timeout | undefined;
+  private connections = 0;
+  private why = '';
+
+  constructor(private readonly options: HostOptions) {
+    const { environment, master } = options;
+    let shared: SharedDriver | undefined;
+    this.session = new Session(environment, {
+      warnings: [],
+      hasPrompt: true,
+      hosted: {
+        master,
+        drained: () => this.feed.drained(),
+        share(end) {
+          shared = new SharedDriver(end);
+          return shared.cellsEnd;
+        },
+      },
+    });
+    this.programs = new Programs(shared as SharedDriver, hostHeapMb(environment.settings), () =>
+      this.session.catchUp(),
+    );
+    this.programs.warm();
+    this.ended = new Promise((resolve) => {
+      this.session.subscribe((event) => {
+        this.receive(event);
+        if (event.type !== 'closed') return;
+        void this.feed.drained().then(() => resolve({ exitCode: event.exitCode, why: this.why }));
+      });
+    });
+  }
+
+  /** Resolves when a client has the prompt, which for a program's application means that it is listening. */
+  attached(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onAttached = resolve;
+    });
+  }
+
+  /** The application's own program, whose events are the prompt's. */
+  runOwn(orders: ProgramOrders): Promise<number> {
+    return this.programs.run(orders, { emit: (event) => this.tell(event), drained: () => this.feed.drained() });
+  }
+
+  tell(event: ShellEvent): void {
+    this.options.log(event);
+    this.feed.push(event);
+  }
+
+  stop(exitCode: number, why = ''): void {
+    this.why ||= why;
+    this.session.send({ type: 'quit', exitCode });
+  }
+
+  serve(rpc: Rpc): void {
+    const number = ++this.connections;
+    const ownRoot = join(this.options.folder, `program-${number}`);
+    let root = join(this.options.folder, 'files');
+    rpc.serve(hostService, {
+      hello: ({ protocol, isProgram }) => {
+        checkProtocol(protocol);
+        if (isProgram) root = ownRoot;
+        return { root };
+      },
+      put: (pieces) => layDown(root, pieces),
+      attach: () => {
+        // After the answer, which the client needs in order to read the events.
+        setImmediate(() => this.handOver(rpc));
+        return number * IDS_PER_CLIENT;
+      },
+      send: (request) => this.session.send(request),
+      run: async ({ file, args, cwd, dependencies }, signal) => {
+        const feed = new Feed();
+        feed.attach(rpc);
+        const environment = { ...this.options.environment, cwd: mirrored(root, cwd) };
+        mkdirSync(environment.cwd, { recursive: true });
+        const audience = { emit: (event: ShellEvent) => feed.push(event), drained: () => feed.drained() };
+        const orders = { environment, file: mirrored(root, file), args, dependencies };
+        feed.push({ type: 'closed', exitCode: await this.programs.run(orders, audience, signal) });
+        await feed.drained();
+        rmSync(ownRoot, { recursive: true, force: true });
+        this.programs.warm();
+        this.watchIdleness();
+      },
+      stop: () => this.stop(0, 'The session was stopped.'),
+    });
+    this.clients.add(rpc);
+    this.watchIdleness();
+    void rpc.closed.then(() => {
+      this.clients.delete(rpc);
+      if (this.feed.client === rpc) this.feed.attach(undefined);
+      this.watchIdleness();
+    });
+  }
+
+  private handOver(rpc: Rpc): void {
+    const older = this.feed.client;
+    this.feed.attach(undefined);
+    if (older) {
+      const farewell = new Feed();
+      farewell.push({ type: 'notice', level: 'warning', text: 'Another client has attached to this session.' });
+      farewell.push({ type: 'closed', exitCode: exitCodes.cluster });
+      farewell.attach(older);
+      void farewell.drained().then(() => older.close());
+    }
+    for (const event of this.state.values()) this.feed.push(event);
+    for (const id of this.cells) {
+      const started = { type: 'cellStarted', id } as const;
+      if (!this.feed.has((event) => event.type === started.type && event.id === id)) this.feed.push(started);
+    }
+    this.feed.attach(rpc);
+    this.onAttached();
+  }
+
+  private receive(event: ShellEvent): void {
+    if (event.type === 'output' && this.programs.route(event.output)) return;
+    this.tell(event);
+    if (event.type === 'status' || event.type === 'stages') this.state.set(event.type, event);
+    else if (event.type === 'cellStarted') this.cells.add(event.id);
+    else if (event.type === 'cellEnded') this.cells.delete(event.id);
+    else return;
+    const status = this.state.get('status');
+    const isStopped = status?.type === 'status' && status.status.phase === 'stopped';
+    if (isStopped && this.cells.size === 0) this.stop(0, 'The context was stopped.');
+    if (event.type !== 'status' || !this.idleTimer) this.watchIdleness();
+  }
+
+  /** The clock runs only while there is no client, cell, program or job. */
+  private watchIdleness(): void {
+    clearTimeout(this.idleTimer);
+    const limitMs = setting(this.options.environment.settings, 'session.idleTimeout');
+    const stages = this.state.get('stages');
+    const jobs = stages?.type === 'stages' ? stages.stages.length : 0;
+    if (limitMs === 0 || this.clients.size + this.cells.size + this.programs.running + jobs > 0) return;
+    const why = `The session was idle for ${formatDuration(limitMs)} (session.idleTimeout).`;
+    this.idleTimer = setTimeout(() => this.stop(0, why), Math.min(limitMs, 2 ** 31 - 1));
+  }
+}

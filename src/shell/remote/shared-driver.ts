@@ -1,0 +1,66 @@
+/**
+ * One driver for several threads of user code: a session's cells, and the programs submitted to it. The driver sees a
+ * single client. Each thread numbers its RDDs, broadcasts and accumulators in a range of its own, so they never meet.
+ */
+import type { Message } from '../../net/rpc.ts';
+import { createLinkEnds, type LinkEnd, ThreadLink } from '../../net/thread-link.ts';
+import { accumulatorService, type DriverApi, driverService } from '../../plan/driver-api.ts';
+
+const IDS_PER_THREAD = 2 ** 32;
+
+/** The cells are 0. */
+export const threadOf = (id: number): number => Math.floor(id / IDS_PER_THREAD);
+export const firstIdOf = (thread: number): number => thread * IDS_PER_THREAD;
+
+/** Notes what a program leaves with the driver, so that it can be freed however the program ends. */
+class ProgramLink extends ThreadLink {
+  readonly held = new Set<number>();
+
+  protected override receive(message: Message): void {
+    const isDrivers = 'service' in message && message.service === driverService.name;
+    const { method, input } = isDrivers ? message : { method: '', input: undefined };
+    if (method === 'define') for (const { id } of input as Parameters<DriverApi['define']>[0]) this.held.add(id);
+    if (method === 'broadcast') this.held.add((input as { id: number }).id);
+    if (method === 'release') this.held.delete(input as number);
+    // A program's sc.stop() must not end the session, so the driver is asked something harmless in its place.
+    super.receive(isDrivers && method === 'stop' ? { ...message, method: 'status' } : message);
+  }
+}
+
+export class SharedDriver {
+  /** For the cells thread. */
+  readonly cellsEnd: LinkEnd;
+  private readonly driver: ThreadLink;
+  private readonly threads = new Map<number, ThreadLink>();
+
+  constructor(driverEnd: LinkEnd) {
+    const [mine, theirs] = createLinkEnds();
+    const cells = new ThreadLink(mine);
+    this.cellsEnd = theirs;
+    this.driver = new ThreadLink(driverEnd);
+    this.threads.set(0, cells);
+    cells.forwardTo(() => this.driver);
+    this.driver.forwardTo(() => cells);
+    this.driver.serve(accumulatorService, {
+      add: (updates) => {
+        for (const [thread, link] of this.threads) {
+          const own = updates.filter(({ id }) => threadOf(id) === thread);
+          if (own.length > 0) link.notify(accumulatorService, 'add', own);
+        }
+      },
+    });
+  }
+
+  /** When `link` closes, the program's jobs are cancelled and its data is freed. */
+  connect(thread: number): { link: ThreadLink; end: LinkEnd } {
+    const [mine, end] = createLinkEnds();
+    const link = new ProgramLink(mine);
+    link.forwardTo(() => this.driver);
+    this.threads.set(thread, link);
+    void link.closed.then(() => {
+      this.threads.delete(thread);
+      for (const id of [...link.held].reverse()) this.driver.notify(driverService, 'release', id);
+    });
+    return { link, end };
+  }
+}

@@ -1,0 +1,123 @@
+/** A client's way to a hosted driver: submitting one, and joining one. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { resolveSettings, setting } from '../../config/settings.ts';
+import { TshellError } from '../../errors/error.ts';
+import type { ApplicationId, ApplicationReport } from '../../hadoop/proto/yarn-records.ts';
+import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
+import { hasEnded, type ResourceManager } from '../../hadoop/yarn/resource-manager.ts';
+import { createSecret, dial } from '../../net/channel.ts';
+import type { Rpc } from '../../net/rpc.ts';
+import type { Environment } from '../../plan/hosts.ts';
+import { Application } from '../application.ts';
+import { hadoopOf } from '../cluster.ts';
+import { whyEnded } from '../diagnosis/application.ts';
+import { asError } from '../diagnosis/explanation.ts';
+import { masterService, REFUSAL_MS } from '../protocol.ts';
+import { StagingArea } from '../staging/area.ts';
+import { stageFiles } from '../staging/runtime.ts';
+import { prepare } from '../submission.ts';
+import { hostArchives } from './archives.ts';
+import { HOST, type HostedPlan } from './plan.ts';
+import { PARCEL_FILE, readTicket, TICKET_FILE, type Ticket, writeStaged } from './ticket.ts';
+
+export interface Reporter {
+  readonly signal: AbortSignal;
+  progress(detail: string): void;
+  warning(text: string): void;
+}
+
+export interface Launched {
+  readonly id: ApplicationId;
+  /** Waits for the next attempt's host. Throws, with the reason, if none will come. */
+  nextHost(): Promise<Rpc>;
+  /** Kills the application if it still runs, and removes what it staged. */
+  discard(why: string): Promise<void>;
+}
+
+const POLL_MS = 100;
+
+async function toHost(master: Rpc): Promise<Rpc> {
+  await master.call(masterService, 'relay', HOST);
+  return master;
+}
+
+export async function launchHosted(
+  rm: ResourceManager,
+  given: Environment,
+  { plan, parcel }: { plan: HostedPlan; parcel: Uint8Array },
+  reporter: Reporter,
+): Promise<Launched> {
+  // A second attempt would run the program again, or be a session with none of its variables.
+  const isRepeatable = setting(given.settings, 'driver.supervise');
+  const once = { source: 'cluster mode without --supervise', values: { 'yarn.maxAppAttempts': '1' } };
+  const settings = isRepeatable ? given.settings : { ...resolveSettings([once]).settings, ...given.settings };
+  const environment = { ...given, settings };
+  const area = new StagingArea(hadoopOf(environment), settings);
+  const secret = createSecret();
+  const resources = await stageFiles(area, await hostArchives(), reporter).catch(async (error) => {
+    throw await area.explain(error);
+  });
+  const target = setting(settings, 'executor.instances');
+  const prepared = await prepare({ rm, area, environment, secret, target, hosting: { ...plan, resources } }, reporter);
+  const application = new Application(rm, environment, prepared, {
+    progress: ({ detail }) => detail && reporter.progress(detail),
+    warning: reporter.warning,
+  });
+  const { id } = application;
+  const ticket: Ticket = { version: 1, kind: plan.program ? 'program' : 'session', secret: secret.toString('base64') };
+  try {
+    await area.open(id, prepared.files);
+    await Promise.all([
+      writeStaged(area, id, TICKET_FILE, Buffer.from(JSON.stringify(ticket))),
+      writeStaged(area, id, PARCEL_FILE, parcel),
+    ]);
+    reporter.signal.throwIfAborted();
+    await application.submit();
+  } catch (error) {
+    await area.close(id).catch(() => {});
+    throw await area.explain(error);
+  }
+  return {
+    id: prepared.id,
+    nextHost: async () => toHost((await application.nextMaster(secret, reporter.signal)).rpc),
+    async discard(why) {
+      const report = await rm.report(prepared.id);
+      if (report && !hasEnded(report)) await application.kill(why);
+      await area.close(id);
+    },
+  };
+}
+
+function notJoinable(message: string, remedy: string): TshellError {
+  return new TshellError('NOT_A_SESSION', message, { fault: 'cluster', remedy });
+}
+
+export async function joinSession(rm: ResourceManager, environment: Environment, id: ApplicationId): Promise<Rpc> {
+  const hadoop = hadoopOf(environment);
+  const name = formatApplicationId(id);
+  const area = new StagingArea(hadoop, environment.settings);
+  const [first, ticket] = await Promise.all([rm.report(id), readTicket(area, name)]);
+  for (let report = first; ; report = await sleep(POLL_MS).then(() => rm.report(id))) {
+    if (!report || hasEnded(report))
+      throw asError('APPLICATION_ENDED', `${name} is not running`, whyEnded(name, report, 'driver'));
+    if (!ticket && report.user !== hadoop.user) {
+      throw notJoinable(`${name} belongs to ${report.user}, and only its owner can use it.`, `You are ${hadoop.user}.`);
+    }
+    if (ticket?.kind !== 'session') {
+      const remedy = 'tshell session list shows yours. If it was started with yarn.stagingDir, give that here too.';
+      throw notJoinable(`${name} is not a tshell session.`, remedy);
+    }
+    if (report.yarnApplicationState !== 'RUNNING') continue;
+    const address = { host: report.host, port: report.rpcPort };
+    return toHost(await dial(address, Buffer.from(ticket.secret, 'base64'), { refusalMs: REFUSAL_MS }));
+  }
+}
+
+/** The report once YARN has the application's outcome, or when `patienceMs` has passed. */
+export async function outcomeOf(rm: ResourceManager, id: ApplicationId, patienceMs: number) {
+  const deadline = performance.now() + patienceMs;
+  for (; ; await sleep(POLL_MS)) {
+    const report: ApplicationReport | undefined = await rm.report(id);
+    if (report?.finalApplicationStatus !== 'APP_UNDEFINED' || performance.now() > deadline) return report;
+  }
+}
