@@ -6,8 +6,7 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import type { ExecutorMemory } from '../config/memory.ts';
-import { CODE_RANGE_MB } from '../config/memory.ts';
+import { CODE_RANGE_MB, type ExecutorMemory } from '../config/memory.ts';
 import { codeOf, TshellError } from '../errors/error.ts';
 import { toReport } from '../errors/report.ts';
 import type { Rpc } from '../net/rpc.ts';

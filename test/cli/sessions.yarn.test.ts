@@ -63,31 +63,42 @@ describe('a session', () => {
 
   test('programs run side by side, each with its own modules, accumulators, output and exit code', async () => {
     const run = (name, n) => {
-      write(`${name}/value.ts`, `export const n = ${n}`);
+      write(`${name}/value.ts`, `export const n = ${n}\nexport const get = () => n`);
       write(
         `${name}/main.ts`,
         `import { createContext } from 'tshell'
          import { existsSync, writeFileSync } from 'node:fs'
-         import { n } from './value.ts'
+         import { get, n } from './value.ts'
          const [mine, theirs] = process.argv.slice(2)
          const sc = createContext()
          const total = sc.accumulator(0)
          writeFileSync(mine, '')
          while (!existsSync(theirs)) await new Promise((done) => setTimeout(done, 20))
-         sc.range(1).foreach(() => { total.add(n); console.log('task', n) })
+         sc.range(1).foreach(() => { total.add(get()); console.log('task', n) })
          console.log(total.value, typeof kept)
          sc.stop()
          process.exitCode = n`,
       );
       return runCli(
-        ['submit', '--session', app, `${name}/main.ts`, join(cwd, `up${n}`), join(cwd, `up${5 - n}`)],
-        options,
+        [
+          'submit',
+          '--session',
+          app,
+          '--files',
+          `value.ts#${name}.txt`,
+          'main.ts',
+          join(cwd, `up${n}`),
+          join(cwd, `up${5 - n}`),
+        ],
+        { ...options, cwd: join(cwd, name) },
       );
     };
     const [a, b] = await Promise.all([run('a', 0), run('b', 5)]);
     expect(a, a.stderr).toMatchObject({ code: 0, stdout: expect.stringMatching(/^\[.*\] task 0\n0 undefined\n$/) });
     expect(b, b.stderr).toMatchObject({ code: 5, stdout: expect.stringMatching(/^\[.*\] task 5\n5 undefined\n$/) });
-    expect((await attached('kept.sum() === sum')).stdout).toBe('true\n');
+    const { stdout } = await attached('kept.sum() === sum\n:deps');
+    expect(stdout).toMatch(/^true\n.*notes/s);
+    expect(stdout).not.toMatch(/[ab]\.txt|value\.ts/);
   });
 
   test('only its owner can attach', async () => {

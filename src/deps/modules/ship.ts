@@ -1,4 +1,5 @@
 /** Sends local modules and installed packages to the executors, unless they have them as they are now. */
+import { randomUUID } from 'node:crypto';
 import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
@@ -37,7 +38,9 @@ export function shipModule(file: string, compiled: CompiledModule | undefined): 
   const present = shippedModule(file);
   if (present && (!compiled || sentAs.get(compiled) === present.hash)) return;
   const meta: ModuleMeta = { file, platform };
-  const name = relative(currentThread().environment.cwd, file);
+  const { cwd, firstId } = currentThread().environment;
+  // Programs that share a session may have modules of the same name.
+  const name = firstId ? file : relative(cwd, file);
   const { hash } = send({ kind: 'module', name, origin: file, meta }, (folder) => {
     if (compiled) writeFileSync(join(folder, MODULE_FILE), JSON.stringify(compiled));
     else copyFileSync(file, join(folder, ADDON_FILE));
@@ -76,7 +79,8 @@ export function shipPackage(name: string, root: string): InstalledArtifact {
   const present = shipped('npm').find((artifact) => rootOf(artifact) === root);
   if (present) return present;
   const meta: PackageMeta = { root, version: manifestOf(root).version, platform };
-  const label = shippedPackage(name) ? `${name}@${meta.version}` : name;
+  const labels = [name, `${name}@${meta.version}`];
+  const label = labels.find((each) => !shippedPackage(each)) ?? `${labels[1]}-${randomUUID().slice(0, 8)}`;
   return send({ kind: 'npm', name: label, origin: root, meta }, (folder) => stage(layoutOf(name, root), folder));
 }
 
@@ -87,7 +91,9 @@ export function addressInPackage(file: string): Address | undefined {
   const owner = packageAround(file);
   if (!owner) return undefined;
   const addressIn = (artifact: InstalledArtifact): Address | undefined => {
-    const layout = layouts.get(rootOf(artifact) ?? '') ?? [];
+    // In a session, another thread may have shipped it.
+    const root = rootOf(artifact);
+    const layout = root === owner.root ? layoutOf(owner.name, root) : (layouts.get(root ?? '') ?? []);
     const folder = [...layout].find(([, real]) => real === owner.root)?.[0];
     return folder ? { package: artifact.name, file: join(folder, relative(owner.root, file)) } : undefined;
   };

@@ -34,6 +34,7 @@ export class Host {
   readonly ended: Promise<{ exitCode: number; why: string }>;
   private readonly feed = new Feed();
   private readonly session: Session;
+  private readonly shared: SharedDriver;
   private readonly programs: Programs;
   private readonly clients = new Set<Rpc>();
   private readonly state = new Map<'status' | 'stages', ShellEvent>();
@@ -58,9 +59,8 @@ export class Host {
         },
       },
     });
-    this.programs = new Programs(shared as SharedDriver, hostHeapMb(environment.settings), () =>
-      this.session.catchUp(),
-    );
+    this.shared = shared as SharedDriver;
+    this.programs = new Programs(this.shared, hostHeapMb(environment.settings), () => this.session.catchUp());
     this.programs.warm();
     this.ended = new Promise((resolve) => {
       this.session.subscribe((event) => {
@@ -117,7 +117,10 @@ export class Host {
         mkdirSync(environment.cwd, { recursive: true });
         const audience = { emit: (event: ShellEvent) => feed.push(event), drained: () => feed.drained() };
         const orders = { environment, file: mirrored(root, file), args, dependencies };
-        feed.push({ type: 'closed', exitCode: await this.programs.run(orders, audience, signal) });
+        const exitCode = await this.programs.run(orders, audience, signal);
+        // It fails only when the session is ending, or when a name has gone already.
+        await this.shared.removeDependenciesFrom(ownRoot).catch(() => {});
+        feed.push({ type: 'closed', exitCode });
         await feed.drained();
         rmSync(ownRoot, { recursive: true, force: true });
         this.programs.warm();

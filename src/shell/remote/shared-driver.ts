@@ -2,6 +2,7 @@
  * One driver for several threads of user code: a session's cells, and the programs submitted to it. The driver sees a
  * single client. Each thread numbers its RDDs, broadcasts and accumulators in a range of its own, so they never meet.
  */
+import { dependencyService } from '../../deps/artifact.ts';
 import type { Message } from '../../net/rpc.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../../net/thread-link.ts';
 import { accumulatorService, type DriverApi, driverService } from '../../plan/driver-api.ts';
@@ -49,6 +50,14 @@ export class SharedDriver {
         }
       },
     });
+  }
+
+  /** Takes away the jars, files and modules that came from this folder. Another program may be using its packages. */
+  async removeDependenciesFrom(folder: string): Promise<void> {
+    const { artifacts } = await this.driver.call(dependencyService, 'current', undefined);
+    for (const { kind, name, origin } of artifacts) {
+      if (kind !== 'npm' && origin.includes(`${folder}/`)) await this.driver.call(dependencyService, 'remove', name);
+    }
   }
 
   /** When `link` closes, the program's jobs are cancelled and its data is freed. */
