@@ -30,6 +30,9 @@ export function settingsOf(flags: Flags, env = process.env): { settings: Setting
   if (isClusterMode(settings) && master.kind !== 'yarn') {
     throw badFlag(`Cluster mode cannot be used with the master ${master.text}.`, 'Add --master yarn.');
   }
+  if (isClusterMode(settings) && setting(settings, 'sandbox')) {
+    throw badFlag('--sandbox cannot be used in cluster mode.', 'Use --deploy-mode client.');
+  }
   const clusterOnly = flags.supervise ? '--supervise' : flags.driverCores && '--driver-cores';
   if (clusterOnly && !isClusterMode(settings)) {
     throw badFlag(`${clusterOnly} belongs to cluster mode.`, 'Add --master yarn --deploy-mode cluster.');

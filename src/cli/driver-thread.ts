@@ -23,7 +23,7 @@ const hosted = data.master && (await import('../yarn/hosted/backend.ts'));
 const yarn = isLocal || hosted ? undefined : await import('../yarn/backend.ts');
 
 function createBackend(): Backend {
-  if (hosted && data.master) return hosted.createHostedBackend(environment, data.master);
+  if (hosted && data.master) return hosted.createHostedBackend(environment, data.master, (rpc) => web.attach(rpc));
   const secret = createSecret();
   return yarn
     ? yarn.createYarnBackend({ onMaster: (rpc) => web.attach(rpc), environment, secret })

@@ -47,20 +47,11 @@ export async function submit(file: string, args: readonly string[], flags: Flags
     );
   }
   const heapMb = setting(environment.settings, 'driver.memory');
-  const options = [CONTEXT_CHECKS_OFF, ...(heapMb ? [`--max-old-space-size=${heapMb}`] : [])];
-  const child = spawn(
-    process.execPath,
-    [
-      ...options,
-      ...(setting(environment.settings, 'driver.extraNodeOptions') ?? []),
-      distFile('program.js'),
-      realpathSync(file),
-      ...args,
-    ],
-    {
-      stdio: ['inherit', 'inherit', 'inherit', 'pipe', 'pipe'],
-    },
-  );
+  const extra = setting(environment.settings, 'driver.extraNodeOptions') ?? [];
+  const options = [CONTEXT_CHECKS_OFF, ...(heapMb ? [`--max-old-space-size=${heapMb}`] : []), ...extra];
+  const child = spawn(process.execPath, [...options, distFile('program.js'), realpathSync(file), ...args], {
+    stdio: ['inherit', 'inherit', 'inherit', 'pipe', 'pipe'],
+  });
   const [settings, lifeline] = [SETTINGS_FD, LIFELINE_FD].map((fd) =>
     (child.stdio[fd] as Writable).on('error', () => {}),
   );

@@ -55,8 +55,9 @@ export class SharedDriver {
   /** Takes away the jars, files and modules that came from this folder. Another program may be using its packages. */
   async removeDependenciesFrom(folder: string): Promise<void> {
     const { artifacts } = await this.driver.call(dependencyService, 'current', undefined);
-    for (const { kind, name, origin } of artifacts) {
-      if (kind !== 'npm' && origin.includes(`${folder}/`)) await this.driver.call(dependencyService, 'remove', name);
+    for (const { kind, origin } of artifacts) {
+      if (kind !== 'npm' && origin.includes(`${folder}/`))
+        await this.driver.call(dependencyService, 'remove', origin).catch(() => {});
     }
   }
 

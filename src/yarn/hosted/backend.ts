@@ -1,15 +1,20 @@
 /** Executors for a driver that runs beside its AM. There is nothing to submit, and the AM ends when the host does. */
 import { setting } from '../../config/settings.ts';
 import type { Backend } from '../../driver/backend.ts';
-import { resourceManagerUrls } from '../../hadoop/yarn/addresses.ts';
 import { dial } from '../../net/channel.ts';
+import type { Rpc } from '../../net/rpc.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import { hadoopOf } from '../cluster.ts';
 import { Roster } from '../roster.ts';
 import { StagingArea } from '../staging/area.ts';
+import { proxyUrls } from '../tracking.ts';
 import type { OwnMaster } from './plan.ts';
 
-export function createHostedBackend(environment: Environment, { applicationId, address, secret }: OwnMaster): Backend {
+export function createHostedBackend(
+  environment: Environment,
+  { applicationId, address, secret }: OwnMaster,
+  onMaster: (rpc: Rpc) => void,
+): Backend {
   const { settings } = environment;
   const hadoop = hadoopOf(environment);
   let roster: Roster | undefined;
@@ -22,11 +27,14 @@ export function createHostedBackend(environment: Environment, { applicationId, a
         applicationId,
         detail: 'AM running',
         queue: setting(settings, 'yarn.queue'),
-        uiUrl: `${resourceManagerUrls(hadoop.conf)[0]}/cluster/app/${applicationId}`,
+        uiUrl: `${proxyUrls(hadoop.conf)[0]}/proxy/${applicationId}/`,
         scratch: { scheme: 'hdfs', authority: area.authority, path: `${area.applications}/${applicationId}` },
       });
       dial(address, secret)
-        .then((rpc) => roster?.follow({ rpc, address }, fail))
+        .then((rpc) => {
+          onMaster(rpc);
+          return roster?.follow({ rpc, address }, fail);
+        })
         .catch(fail);
     },
     requestExecutors: (total) => roster?.resize(total),
