@@ -46,9 +46,15 @@ export function createSecret(): Buffer {
 
 /** Serves peers that hold the secret. Register services inside `onConnection`. */
 export function listen(
-  options: { readonly secret: Uint8Array; readonly host?: string; readonly port?: number },
+  options: {
+    readonly secret: Uint8Array;
+    readonly host?: string;
+    readonly port?: number;
+    readonly handshakeMs?: number;
+  },
   onConnection: (rpc: Rpc) => void,
 ): Promise<Listener> {
+  const { handshakeMs = HANDSHAKE_TIMEOUT_MS } = options;
   const sockets = new Set<Socket>();
   const streams = new Map<string, { stream: MessageStream; expiry?: NodeJS.Timeout }>();
 
@@ -67,7 +73,10 @@ export function listen(
 
   function accept(socket: Socket): void {
     const wire = new Wire(socket);
+    // The handshake ends with the peer's first frame.
+    const deadline = setTimeout(() => socket.destroy(), handshakeMs).unref();
     wire.onFrame = (frame) => {
+      clearTimeout(deadline);
       const known = frame?.type === 'open' && streams.get(frame.id);
       if (known) {
         clearTimeout(known.expiry);
@@ -82,7 +91,7 @@ export function listen(
     };
   }
 
-  const server = createServer({ ...TLS, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, pskCallback: () => options.secret }, accept);
+  const server = createServer({ ...TLS, handshakeTimeout: handshakeMs, pskCallback: () => options.secret }, accept);
   server.on('tlsClientError', (_error, socket) => socket.destroy());
   server.on('connection', (socket: Socket) => {
     sockets.add(socket);

@@ -2,6 +2,7 @@
  * How a container starts Node. The NodeManager pastes the environment and the command into a bash script, between
  * double quotes and with no escaping, after replacing some markers of its own; the command is then parsed once more.
  */
+import { clusterPath } from '../config/cluster-path.ts';
 import { type Settings, setting, settingFamily } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import type { LaunchContext } from '../hadoop/proto/yarn-records.ts';
@@ -60,7 +61,13 @@ export function launchContext(
     ...Object.fromEntries(Object.entries(own).map(([name, value]) => [name, intact(value)])),
   };
   const libraries = setting(settings, keys.libraries);
-  if (libraries) environment.LD_LIBRARY_PATH = intact([libraries, own.LD_LIBRARY_PATH].filter(Boolean).join(':'));
+  if (libraries)
+    environment.LD_LIBRARY_PATH = clusterPath(
+      settings,
+      [libraries, own.LD_LIBRARY_PATH].filter(Boolean).join(':'),
+      (name) => `\${${name}}`,
+      intact,
+    );
   // YARN counts reserved address space against a container. glibc reserves 64 MB for each thread's arena, and V8's trap
   // handler 10 GB for each WebAssembly memory. The variable is in the command because the NodeManager overrides it in the
   // environment. An executor gets no heap flag, which would override its task threads' own limits.

@@ -62,6 +62,7 @@ export async function submit(rm: ResourceManager, environment: Environment, cont
 export function submissionContext(id: ApplicationId, briefing: MasterBriefing, secret: Uint8Array): SubmissionContext {
   const { settings } = briefing;
   const { memoryMb, cores, label } = masterSize(settings, briefing.hadoop.conf);
+  const rolled = setting(settings, 'yarn.rolledLog.includePattern');
   const priority = setting(settings, 'yarn.priority');
   return {
     applicationId: id,
@@ -72,6 +73,12 @@ export function submissionContext(id: ApplicationId, briefing: MasterBriefing, s
     priority: priority === undefined ? undefined : { priority },
     maxAppAttempts: setting(settings, 'yarn.maxAppAttempts'),
     attemptFailuresValidityInterval: setting(settings, 'yarn.am.attemptFailuresValidityInterval'),
+    logAggregationContext: rolled
+      ? {
+          rolledLogsIncludePattern: rolled,
+          rolledLogsExcludePattern: setting(settings, 'yarn.rolledLog.excludePattern'),
+        }
+      : undefined,
     keepContainersAcrossApplicationAttempts: true,
     amContainerSpec: launchContext('am', briefing, packBriefing(secret, briefing)),
     amContainerResourceRequest: [

@@ -1,4 +1,5 @@
 // The analysis of classpaths, on jars that javac compiled.
+
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -11,6 +12,7 @@ import { effectiveClasspath } from '../../src/jvm/classpath/entries.ts';
 import { explain } from '../../src/jvm/classpath/explain.ts';
 import { Linker } from '../../src/jvm/classpath/linker.ts';
 import { parseQuery, which } from '../../src/jvm/classpath/which.ts';
+import { damaged as damage } from '../support/damage.ts';
 import { compileJars, forRelease } from '../support/jars.ts';
 import { zipOf } from '../support/zip.ts';
 import { library } from './library.ts';
@@ -132,8 +134,8 @@ describe('conflicts', () => {
 
   test('a damaged class file is reported or passed over, and never stops the analysis', async () => {
     const sound = jars.switches.entries['s/Switches.class'];
-    const property = fc.asyncProperty(fc.nat(sound.length - 1), fc.nat(255), async (at, byte) => {
-      const damaged = made('damaged', { 's/Switches.class': Buffer.from(sound).fill(byte, at, at + 1) });
+    const property = fc.asyncProperty(damage(sound), async (bytes) => {
+      const damaged = made('damaged', { 's/Switches.class': bytes });
       expect(texts(await conflicts(['lib-1.0', 'lib-2.0', damaged]))[0]).toContain('7 classes hidden');
     });
     await fc.assert(property, { seed: 3, numRuns: 200 });

@@ -1,4 +1,5 @@
 // Settings whose effect a stock cluster does not show: they are followed to the request or the component that they steer.
+
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +7,7 @@ import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { resolveSettings } from '../../src/config/settings.ts';
 import { parseContainerId } from '../../src/hadoop/yarn/ids.ts';
+import { extraPath } from '../../src/jvm/host/side.ts';
 import { allocatorOptions } from '../../src/yarn/am/fleet.ts';
 import { Launcher } from '../../src/yarn/am/launcher.ts';
 import { submissionContext } from '../../src/yarn/submission.ts';
@@ -31,6 +33,28 @@ test("the submission carries the priority, the attempts' window, and the AM's co
     attemptFailuresValidityInterval: 3_600_000,
     amContainerResourceRequest: [{ capability: { virtualCores: 2 }, nodeLabelExpression: 'stable' }],
   });
+});
+
+test('the submission carries the patterns of rolled logs, if there is one to include', () => {
+  const contextOf = (values) =>
+    submissionContext({ id: 1, clusterTimestamp: 1 }, briefingOf(values), secret).logAggregationContext;
+  const exclude = { 'spark.yarn.rolledLog.excludePattern': 'stdout' };
+  expect(contextOf({ ...exclude, 'spark.yarn.rolledLog.includePattern': 'std.*' })).toEqual({
+    rolledLogsIncludePattern: 'std.*',
+    rolledLogsExcludePattern: 'stdout',
+  });
+  expect(contextOf(exclude)).toBeUndefined();
+});
+
+test("the gateway path is replaced in a container's class path, and only there", () => {
+  const { settings } = briefingOf({
+    'spark.executor.extraClassPath': '/gateway/a.jar:/other/$X',
+    'spark.yarn.config.gatewayPath': '/gateway',
+    'spark.yarn.config.replacementPath': '{{ROOT}}/$X',
+  });
+  const pathIn = (isContainer) =>
+    extraPath({ id: '1', settings, isContainer, env: { ROOT: '/r', X: 'x' } }, 'extraClassPath');
+  expect([pathIn(true), pathIn(false)]).toEqual(['/r/x/a.jar:/other/$X', '/gateway/a.jar:/other/$X']);
 });
 
 test("the allocator takes Spark's keys and defaults, and never sleeps past the AM's expiry", () => {

@@ -62,7 +62,10 @@ describe('one application with many settings', () => {
       'executorEnv.AWKWARD': AWKWARD,
       'executorEnv.HOME': '/mine',
       'executorEnv.LD_LIBRARY_PATH': '/second',
-      'executor.extraLibraryPath': '/first',
+      'executor.extraLibraryPath': '/first:/gateway/lib',
+      'yarn.config.gatewayPath': '/gateway',
+      'yarn.config.replacementPath': '/home of/{{USER}}',
+      'yarn.rolledLog.includePattern': 'std.*',
       'executor.extraNodeOptions': `--no-deprecation --conditions="it's $a }}"`,
     };
     const flags = ['--queue', 'adhoc', '--num-executors', '1', '--executor-memory', '1500m', '--executor-cores', '3'];
@@ -108,7 +111,7 @@ describe('one application with many settings', () => {
     expect(processFile(pid, 'cmdline')).toEqual(
       expect.arrayContaining(['--no-deprecation', "--conditions=it's $a }}"]),
     );
-    expect(processFile(pid, 'environ')).toContain('LD_LIBRARY_PATH=/first:/second');
+    expect(processFile(pid, 'environ')).toContain('LD_LIBRARY_PATH=/first:/home of/ann/lib:/second');
     expect(processFile(am, 'cmdline')).toEqual(
       expect.arrayContaining(['--no-deprecation', '--max-old-space-size=600']),
     );

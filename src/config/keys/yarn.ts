@@ -13,6 +13,22 @@ const validity = (value: string): number | undefined => (value.trim() === '-1' ?
 export const yarnKeys = {
   'yarn.queue': { parse: text, default: 'default', doc: 'The YARN queue to submit to.' },
   'yarn.tags': { parse: list, doc: "Tags for the application's report, separated by commas." },
+  'yarn.config.gatewayPath': {
+    parse: text,
+    doc: "A path on this machine that is elsewhere on the nodes. It is replaced in containers' extra class and library paths.",
+  },
+  'yarn.config.replacementPath': {
+    parse: text,
+    doc: "What replaces `yarn.config.gatewayPath`. `{{NAME}}` or `$NAME` is the container's environment variable.",
+  },
+  'yarn.rolledLog.includePattern': {
+    parse: text,
+    doc: 'A Java regular expression for the log files that YARN aggregates while the application runs.',
+  },
+  'yarn.rolledLog.excludePattern': {
+    parse: text,
+    doc: 'Log files to leave out of those that `yarn.rolledLog.includePattern` matches.',
+  },
   'yarn.priority': {
     parse: integer(0),
     doc: 'Priority within the queue; higher goes first, up to the limit of the cluster.',

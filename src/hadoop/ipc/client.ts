@@ -3,7 +3,7 @@
  * ResourceManager keeps its ports closed, so the first to accept is the active one, and a dead host costs no time-out.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../errors/error.ts';
+import { messageOf, TshellError } from '../../errors/error.ts';
 import { type Decoded, type Encodable, encodeDelimited, type Protocol } from '../proto/codec.ts';
 import { Connection, type Endpoint, type Login } from './connection.ts';
 import { connectionError, isRemote, isTransient } from './remote-error.ts';
@@ -51,7 +51,13 @@ export class IpcClient<P extends Protocol> {
       let connection: Connection | undefined;
       try {
         connection = await this.connect();
-        return types.response.read(await connection.call(method, encoded)) as ResponseOf<P, M>;
+        const reply = await connection.call(method, encoded);
+        try {
+          return types.response.read(reply) as ResponseOf<P, M>;
+        } catch (cause) {
+          const message = `The ${this.options.daemon}'s answer to ${method} is damaged.`;
+          throw new TshellError('NOT_HADOOP_IPC', message, { fault: 'cluster', cause });
+        }
       } catch (error) {
         if (isRemote(error, 'StandbyException')) connection?.close();
         if (!isTransient(error) || this.closing.signal.aborted || performance.now() + pauseMs > deadline) throw error;

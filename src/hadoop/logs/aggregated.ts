@@ -26,6 +26,29 @@ export function aggregatedFolders(conf: HadoopConf, owner: string, id: Applicati
   return [...new Set(folders)];
 }
 
+/** One node's file, in either format. Every offset in it is checked before it is followed. */
+export async function* readLogFile(
+  { size, read }: RandomAccess,
+  name: string,
+  wanted: LogFilter,
+): AsyncGenerator<LogChunk> {
+  const file: RandomAccess = {
+    size,
+    read(start, end) {
+      if (start >= 0 && start <= end && end <= size) return read(start, end);
+      throw new Error('it points outside itself');
+    },
+  };
+  try {
+    const isTFile = (await bytesAt(file, 0, TFILE_MAGIC.length)).equals(TFILE_MAGIC);
+    yield* (isTFile ? readTFile : readIndexedFile)(file, wanted);
+  } catch (cause) {
+    if (isTshellError(cause)) throw cause;
+    const why = cause instanceof TypeError || cause instanceof RangeError ? 'its index is damaged' : messageOf(cause);
+    throw new TshellError('NO_LOGS', `Cannot read the logs in ${name}: ${why}.`, { fault: 'cluster', cause });
+  }
+}
+
 export async function* readAggregatedLogs(
   hadoop: HadoopAccess,
   { owner, id }: { readonly owner: string; readonly id: ApplicationId },
@@ -40,16 +63,7 @@ export async function* readAggregatedLogs(
         if (type !== 'FILE' || length === 0 || /(\.tmp|-checksum)$/.test(pathSuffix)) continue;
         const name = `${path}/${pathSuffix}`;
         const file: RandomAccess = { size: length, read: (start, end) => client.read(name, { start, end, signal }) };
-        try {
-          const isTFile = (await bytesAt(file, 0, TFILE_MAGIC.length)).equals(TFILE_MAGIC);
-          yield* (isTFile ? readTFile : readIndexedFile)(file, wanted);
-        } catch (cause) {
-          if (isTshellError(cause)) throw cause;
-          throw new TshellError('NO_LOGS', `Cannot read the logs in ${name}: ${messageOf(cause)}.`, {
-            fault: 'cluster',
-            cause,
-          });
-        }
+        yield* readLogFile(file, name, wanted);
       }
     }
   }

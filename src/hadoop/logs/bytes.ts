@@ -16,6 +16,9 @@ export interface RandomAccess {
   read(start: number, end: number): AsyncIterable<Buffer>;
 }
 
+/** Logs are passed on in pieces. What is taken whole is a name or an index. */
+const MAX_TAKEN = 2 ** 27;
+
 /** Takes exact counts of bytes from chunks of any size. */
 export class ByteStream {
   private readonly chunks: AsyncIterator<Buffer>;
@@ -45,6 +48,7 @@ export class ByteStream {
   }
 
   async take(count: number): Promise<Buffer> {
+    if (count > MAX_TAKEN) throw new Error(`it has a field of ${count} bytes`);
     const pieces: Buffer[] = [];
     for await (const piece of this.pass(count)) pieces.push(piece);
     return Buffer.concat(pieces);

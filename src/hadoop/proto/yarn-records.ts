@@ -84,6 +84,13 @@ export const SubmissionContext = message('ApplicationSubmissionContextProto', {
   keepContainersAcrossApplicationAttempts: [11, bool],
   applicationTags: [12, repeated(string)],
   attemptFailuresValidityInterval: [13, int64],
+  logAggregationContext: [
+    14,
+    message('LogAggregationContextProto', {
+      rolledLogsIncludePattern: [3, string],
+      rolledLogsExcludePattern: [4, string],
+    }),
+  ],
   amContainerResourceRequest: [17, repeated(ResourceRequest)],
 });
 export type SubmissionContext = Encodable<typeof SubmissionContext>;

@@ -70,13 +70,22 @@ function decodeWritable(data: Buffer): Credentials {
   return { tokens, secrets: entries(bytes) };
 }
 
+function readRecord(body: Buffer): Decoded<typeof CredentialsRecord> {
+  try {
+    return CredentialsRecord.read(readerOf(body));
+  } catch (cause) {
+    throw new Error('it is cut short or damaged', { cause });
+  }
+}
+
 export function decodeCredentials(data: Buffer): Credentials {
   if (data.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new Error(`it does not start with ${MAGIC}`);
+  if (data.length === MAGIC.length) throw new Error('it is cut short');
   const format = data[MAGIC.length];
   const body = data.subarray(MAGIC.length + 1);
   if (format === WRITABLE_FORMAT) return decodeWritable(body);
   if (format !== PROTOBUF_FORMAT) throw new Error(`its format, ${format}, is unknown`);
-  const { tokens, secrets } = CredentialsRecord.read(readerOf(body));
+  const { tokens, secrets } = readRecord(body);
   return {
     tokens: new Map(tokens.map(({ alias, token }) => [alias, token])),
     secrets: new Map(secrets.map(({ alias, secret }) => [alias, secret])),

@@ -9,7 +9,7 @@ import {
   LIBRARIES_FOLDER,
   type Position,
 } from '../../deps/artifact.ts';
-import { roleOf, type Side } from '../host/side.ts';
+import { extraPath, roleOf, type Side } from '../host/side.ts';
 
 export interface Entry {
   readonly name: string;
@@ -83,7 +83,7 @@ export function effectiveClasspath({ artifacts }: Installed, side: Side): Entry[
     .map((artifact): Entry => ({ name: artifact.name, path: artifact.path, source: 'added', artifact }));
   const at = (position?: Position): Entry[] => added.filter(({ artifact }) => artifact?.position === position);
   const given = [
-    ...expand(setting(side.settings, `${role}.extraClassPath`) ?? '', 'extraClassPath', side, at(undefined)),
+    ...expand(extraPath(side, 'extraClassPath'), 'extraClassPath', side, at(undefined)),
     ...expand(preStagedClasspath(side), 'cluster', side, []),
     ...expand(clusterClasspath(side), 'cluster', side, []),
   ];

@@ -1,4 +1,5 @@
 /** Finds the Java of this machine, and works out how to start it. */
+
 import { execFile } from 'node:child_process';
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
@@ -7,7 +8,7 @@ import { executorMemory } from '../../config/memory.ts';
 import { setting } from '../../config/settings.ts';
 import { TshellError } from '../../errors/error.ts';
 import { sideName } from '../protocol.ts';
-import { roleOf, type Side } from './side.ts';
+import { extraPath, roleOf, type Side } from './side.ts';
 
 export function findJavaCommand(side: Side): string {
   const { JAVA_HOME, PATH = '' } = side.env;
@@ -93,7 +94,7 @@ export function programOptions(side: Side): string[] {
 
 export function jvmEnvironment(side: Side): NodeJS.ProcessEnv {
   const env: NodeJS.ProcessEnv = { MALLOC_ARENA_MAX: '2', ...side.env };
-  const libraries = setting(side.settings, `${roleOf(side)}.extraLibraryPath`);
+  const libraries = extraPath(side, 'extraLibraryPath');
   const variable = process.platform === 'darwin' ? 'DYLD_LIBRARY_PATH' : 'LD_LIBRARY_PATH';
   if (libraries) env[variable] = [libraries, env[variable]].filter(Boolean).join(delimiter);
   // In the C locale, Java cannot open a file whose name is not ASCII.

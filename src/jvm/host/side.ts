@@ -1,4 +1,5 @@
-import type { Settings } from '../../config/settings.ts';
+import { clusterPath } from '../../config/cluster-path.ts';
+import { type Settings, setting } from '../../config/settings.ts';
 import type { Environment } from '../../plan/hosts.ts';
 
 /** The driver or an executor, as far as its JVM is concerned. */
@@ -19,3 +20,9 @@ export function sideOf({ settings, hadoop, cwd }: Environment, id: string, env =
 }
 
 export const roleOf = ({ id }: Side): 'driver' | 'executor' => (id === 'driver' ? 'driver' : 'executor');
+
+/** A setting that lists paths, as they are on this side's machine. */
+export function extraPath(side: Side, name: 'extraClassPath' | 'extraLibraryPath'): string {
+  const text = setting(side.settings, `${roleOf(side)}.${name}`) ?? '';
+  return side.isContainer ? clusterPath(side.settings, text, (variable) => side.env[variable] ?? '') : text;
+}
