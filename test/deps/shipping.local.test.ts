@@ -119,13 +119,14 @@ test('Maven resolves from a private repository with the login in settings.xml, a
   });
   const { home, repository } = mavenHome();
   onTestFinished(() => rmSync(join(repository, ...group.split('.')), { recursive: true, force: true }));
+  // Under the id of Maven's default repository, so that no other is asked for these names.
   const flags = [
     '--packages',
     `${group}:top:1`,
     '--exclude-packages',
     `${group}:unwanted`,
     '--repositories',
-    `private::http://${address}`,
+    `central::http://${address}`,
   ];
   const { stdout, stderr } = await runCli(['--master', 'local[1]', '--keep-going', ...flags], {
     stdin: `:deps\n:jar ${group}:top:[7,8]\n:remove ${group}:top:1\n:deps`,
@@ -145,7 +146,7 @@ function mavenHome() {
   const file = join(homedir(), '.m2/settings.xml');
   const own = existsSync(file) ? readFileSync(file, 'utf8') : '<settings></settings>';
   const repository = /<localRepository>(.*?)</.exec(own)?.[1] ?? join(homedir(), '.m2/repository');
-  const server = '<server><id>private</id><username>reader</username><password>word</password></server>';
+  const server = '<server><id>central</id><username>reader</username><password>word</password></server>';
   const additions = `${own.includes('<localRepository>') ? '' : `<localRepository>${repository}</localRepository>`}${own.includes('<servers>') ? '' : '<servers></servers>'}`;
   const settings = own.replace('</settings>', `${additions}</settings>`).replace('<servers>', `<servers>${server}`);
   return { home: folderWith({ '.m2/settings.xml': settings }), repository };

@@ -132,7 +132,8 @@ describe.each([
     expect(await failure(where("Java.type('java.lang.System').exit(3)"))).toContain('ended: it exited with code 3');
     const pid = Number(await shown(where('S.pid()')));
     process.kill(pid, 'SIGKILL');
-    await vi.waitUntil(() => !isRunning(pid), 60_000);
+    // Not merely a zombie, whose other threads may still hold the pipes.
+    await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow('ESRCH'), 60_000);
     expect(Number(await shown(where('S.pid()')))).not.toBe(pid);
   });
 });
@@ -180,6 +181,7 @@ test('handles are released within one turn of the event loop, and those in use a
   expect(await failure('inTask(() => Array.from({ length: 100 }, () => S.heavy()).length)')).toMatch(
     /OutOfMemoryError[\s\S]*memoryOverhead/,
   );
+  expect(await shown(`inTask(() => { ${code} })`)).toBe('9');
 });
 
 test('cancelling a job stops the Java code that it was running', async () => {

@@ -14,7 +14,7 @@ final class Connection {
   static final InheritableThreadLocal<Connection> current = new InheritableThreadLocal<>();
 
   private static final long TICK_MS = 100, STOP_GRACE_MS = 2000;
-  private static final int MAX_CAUSES = 8;
+  private static final int MAX_CAUSES = 8, RESERVE_BYTES = 1 << 19;
   /** Calls that somebody is waiting for. */
   private static final AtomicInteger awaited = new AtomicInteger();
 
@@ -23,6 +23,8 @@ final class Connection {
   private final OutputStream replies;
   private final Writer reply, aside = new Writer(null);
   private final Thread thread;
+  /** Given up on an OutOfMemoryError, so that there is room to describe it. */
+  private byte[] reserve = new byte[RESERVE_BYTES];
   private volatile boolean isInCall, isAbandoned;
   private final AtomicBoolean isAwaited = new AtomicBoolean();
 
@@ -68,12 +70,24 @@ final class Connection {
 
   private void answer(Calls calls) {
     try {
+      if (reserve == null) restoreReserve();
       calls.answer();
     } catch (Refusal refusal) {
       reply.begin(Writer.REFUSED).value(Arrays.asList(refusal.code, refusal.getMessage(), refusal.remedy));
-    } catch (Throwable thrown) {
-      reply.begin(Writer.THROWN).value(describe(thrown instanceof InvocationTargetException ? thrown.getCause() : thrown));
+    } catch (Throwable caught) {
+      Throwable thrown = caught instanceof InvocationTargetException ? caught.getCause() : caught;
+      if (thrown instanceof OutOfMemoryError) {
+        reserve = null;
+        sendAside(Writer.CROWDED, null);
+      }
+      reply.begin(Writer.THROWN).value(describe(thrown));
     }
+  }
+
+  private void restoreReserve() {
+    Runtime runtime = Runtime.getRuntime();
+    boolean hasRoom = runtime.totalMemory() - runtime.freeMemory() < runtime.maxMemory() / 2;
+    if (hasRoom) reserve = new byte[RESERVE_BYTES];
   }
 
   /** The class, message and frames of an exception and of each cause, without the frames of the way in. */
