@@ -9,6 +9,7 @@ import { TshellError } from '../errors/error.ts';
 import { serveFormats } from '../formats/serve.ts';
 import { serveJvm } from '../jvm/serve.ts';
 import { createSecret } from '../net/channel.ts';
+import type { Rpc } from '../net/rpc.ts';
 import { ThreadLink } from '../net/thread-link.ts';
 import type { DriverThreadData } from '../rdd/launch.ts';
 import { serveSql } from '../shell/sql/serve.ts';
@@ -22,12 +23,15 @@ const isLocal = setting(environment.settings, 'master').kind === 'local';
 const hosted = data.master && (await import('../yarn/hosted/backend.ts'));
 const yarn = isLocal || hosted ? undefined : await import('../yarn/backend.ts');
 
+function onMaster(rpc: Rpc): void {
+  web.attach(rpc);
+  sendTokens?.(rpc);
+}
+
 function createBackend(): Backend {
   if (hosted && data.master) return hosted.createHostedBackend(environment, data.master, (rpc) => web.attach(rpc));
   const secret = createSecret();
-  return yarn
-    ? yarn.createYarnBackend({ onMaster: (rpc) => web.attach(rpc), environment, secret })
-    : new LocalBackend(environment, secret);
+  return yarn ? yarn.createYarnBackend({ onMaster, environment, secret }) : new LocalBackend(environment, secret);
 }
 
 // Opened only now: a link delivers as soon as it exists, and its services must be there.
@@ -42,6 +46,7 @@ serveSql(driver);
 const dependencies = serveDependencies(driver);
 serveJvm(driver, dependencies);
 const web = new WebPart(driver, dependencies);
+const sendTokens = yarn?.keepTokensFresh(driver);
 driver.start(async () => {
   await dependencies.ready;
   return dependencies.snapshot();

@@ -36,18 +36,16 @@ const SETTING_FLAGS: readonly (readonly [flag: string, setting: SettingName, hel
   ['--archives <paths>', 'archives', 'archives to unpack on every executor'],
   ['--npm <packages>', 'npm', 'npm packages to install and ship'],
   ['--modules <paths>', 'modules', 'local modules, or folders of them, to ship'],
+  ['--principal <name>', 'kerberos.principal', 'log in to Kerberos as this, with --keytab'],
+  ['--keytab <file>', 'kerberos.keytab', "the principal's keytab"],
+  ['--proxy-user <name>', 'proxyUser', 'act as this user, where the cluster lets you'],
   ['--driver-class-path <path>', 'driver.extraClassPath', "more classpath for the driver's JVM"],
   ['--driver-java-options <text>', 'driver.extraJavaOptions', "options for the driver's JVM"],
   ['--driver-library-path <path>', 'driver.extraLibraryPath', "native libraries for the driver's JVM"],
 ];
 
-const NO_KERBEROS = 'It works with clusters that use simple authentication; HADOOP_USER_NAME sets the user.';
-
 /** Flags that users may bring with them and that nothing here would honour. */
 const ABSENT_FLAGS: Readonly<Record<string, string | undefined>> = {
-  '--principal <name>': NO_KERBEROS,
-  '--keytab <file>': NO_KERBEROS,
-  '--proxy-user <name>': NO_KERBEROS,
   '--py-files <paths>': 'Use --modules.',
 };
 

@@ -2,18 +2,21 @@
  * An executor process. This main thread has the sockets and the blocks, and each core is a worker thread, so a busy task
  * never looks like a dead executor. It listens; the driver and the other executors dial it.
  */
+
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { executorMemory } from '../config/memory.ts';
 import { makeScratch } from '../config/scratch.ts';
 import { setting } from '../config/settings.ts';
 import { serveInstaller } from '../deps/installer.ts';
+import { replaceTokens } from '../hadoop/security/token-file.ts';
 import { serveJvm } from '../jvm/serve.ts';
 import { listen } from '../net/channel.ts';
 import { onFreePort } from '../net/ports.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { executorService, greetingService } from '../plan/executor-api.ts';
 import type { Environment, ExecutorHost } from '../plan/hosts.ts';
+import { tokenService } from '../plan/tokens.ts';
 import { BlockManager } from './blocks/block-manager.ts';
 import type { NodeService } from './blocks/node-service.ts';
 import { TaskPool } from './task-pool.ts';
@@ -75,6 +78,7 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
     },
     dropTask: (taskId) => blocks.dropTask(taskId),
   });
+  driver.serve(tokenService, { replace: (tokens) => replaceTokens(new Map(tokens)) });
   driver.serve(executorService, {
     addPlan: (plan) => void pool.plans.set(plan.id, plan),
     dropPlan: (planId) => void pool.plans.delete(planId),

@@ -20,7 +20,12 @@ export interface Environment {
   /** Where several threads share a driver, this one's RDDs, broadcasts and accumulators are numbered from here. */
   readonly firstId?: number;
   /** The client's Hadoop configuration, variables expanded, and the user it acts as. Absent where none was found. */
-  readonly hadoop?: { readonly dir: string; readonly conf: Readonly<Record<string, string>>; readonly user: string };
+  readonly hadoop?: {
+    readonly dir: string;
+    readonly conf: Readonly<Record<string, string>>;
+    readonly user: string;
+    readonly proxyUser?: string;
+  };
 }
 
 export interface ConnectedExecutor {

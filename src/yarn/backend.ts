@@ -13,6 +13,8 @@ import { StagingArea } from './staging/area.ts';
 import { prepare } from './submission.ts';
 import { proxyUrls } from './tracking.ts';
 
+export { keepTokensFresh } from './tokens.ts';
+
 interface Options {
   readonly environment: Environment;
   readonly secret: Uint8Array;

@@ -8,6 +8,7 @@ import { TshellError } from '../errors/error.ts';
 import type { HadoopAccess } from '../hadoop/conf/values.ts';
 import type { LocalResource } from '../hadoop/proto/yarn-records.ts';
 import { type Credentials, encodeCredentials } from '../hadoop/security/credentials.ts';
+import type { Tokens } from '../hadoop/security/token-file.ts';
 import type { Address } from '../net/channel.ts';
 import type { ConfFiles } from './conf-files.ts';
 import type { Hosting } from './hosted/plan.ts';
@@ -45,12 +46,12 @@ const SECRET = 'tshell.secret';
 const BRIEFING = 'tshell.briefing.1';
 
 /** An executor gets none of the AM's own tokens, with which its tasks could act as the AM. */
-export function packBriefing(secret: Uint8Array, briefing: MasterBriefing | ExecutorBriefing): Buffer {
+export function packBriefing(secret: Uint8Array, briefing: MasterBriefing | ExecutorBriefing, tokens: Tokens): Buffer {
   const secrets = new Map([
     [SECRET, secret],
     [BRIEFING, gzipSync(JSON.stringify(briefing))],
   ]);
-  return encodeCredentials({ tokens: new Map(), secrets });
+  return encodeCredentials({ tokens, secrets });
 }
 
 export function unpackBriefing<B extends MasterBriefing | ExecutorBriefing>({

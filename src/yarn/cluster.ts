@@ -1,6 +1,5 @@
 /** A client's way to the ResourceManager. */
 import { codeOf, messageOf, TshellError } from '../errors/error.ts';
-import { confText } from '../hadoop/conf/values.ts';
 import { resourceManagerEndpoints } from '../hadoop/yarn/addresses.ts';
 import { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
 import type { Environment } from '../plan/hosts.ts';
@@ -17,16 +16,6 @@ export function hadoopOf({ hadoop }: Environment): Hadoop {
 }
 
 export function openResourceManager(hadoop: Hadoop, onRetry?: () => void): ResourceManager {
-  if (confText(hadoop.conf, 'hadoop.security.authentication')?.toLowerCase() === 'kerberos') {
-    throw new TshellError(
-      'UNSUPPORTED_SECURITY',
-      `The cluster in ${hadoop.dir} needs Kerberos, which tshell does not speak.`,
-      {
-        fault: 'cluster',
-        remedy: 'Use a cluster whose hadoop.security.authentication is "simple".',
-      },
-    );
-  }
   const isHa = resourceManagerEndpoints(hadoop.conf, 'address').length > 1;
   return new ResourceManager(hadoop, { retryForMs: isHa ? FAILOVER_MS : LONE_MS, onRetry });
 }

@@ -2,6 +2,7 @@
 import { setting } from '../config/settings.ts';
 import { RemoteError } from '../hadoop/ipc/remote-error.ts';
 import type { ApplicationId, SubmissionContext } from '../hadoop/proto/yarn-records.ts';
+import type { Tokens } from '../hadoop/security/token-file.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { ANYWHERE } from './am/placement.ts';
@@ -17,6 +18,7 @@ import { executorSize, masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
 import { preStagedLibraries } from './staging/libraries.ts';
 import { stageRuntime, type Watcher } from './staging/runtime.ts';
+import { submissionTokens } from './tokens.ts';
 import { historyUrl } from './tracking.ts';
 
 export interface Prepared {
@@ -59,7 +61,12 @@ export async function submit(rm: ResourceManager, environment: Environment, cont
   }
 }
 
-export function submissionContext(id: ApplicationId, briefing: MasterBriefing, secret: Uint8Array): SubmissionContext {
+export function submissionContext(
+  id: ApplicationId,
+  briefing: MasterBriefing,
+  secret: Uint8Array,
+  tokens: Tokens = new Map(),
+): SubmissionContext {
   const { settings } = briefing;
   const { memoryMb, cores, label } = masterSize(settings, briefing.hadoop.conf);
   const rolled = setting(settings, 'yarn.rolledLog.includePattern');
@@ -80,7 +87,7 @@ export function submissionContext(id: ApplicationId, briefing: MasterBriefing, s
         }
       : undefined,
     keepContainersAcrossApplicationAttempts: true,
-    amContainerSpec: launchContext('am', briefing, packBriefing(secret, briefing)),
+    amContainerSpec: launchContext('am', briefing, packBriefing(secret, briefing, tokens)),
     amContainerResourceRequest: [
       {
         priority: { priority: 0 },
@@ -142,7 +149,12 @@ export async function prepare(
   const runtime = { ...staged.value, resources };
   return {
     id: checked.value,
-    context: submissionContext(checked.value, { settings, hadoop, confFiles, runtime, target, hosting }, secret),
+    context: submissionContext(
+      checked.value,
+      { settings, hadoop, confFiles, runtime, target, hosting },
+      secret,
+      await submissionTokens(hadoop, settings, signal),
+    ),
     files: [...staged.value.resources, ...(hosting?.resources ?? [])].map(({ value }) => value.resource?.file ?? ''),
   };
 }

@@ -23,7 +23,7 @@ test.each([
   [['-Dnovalue'], 'key=value'],
   [['--deploy-mode', 'cluster'], 'Add --master yarn'],
   [['--driver-cores', '2'], 'belongs to cluster mode'],
-  [['--keytab', 'a'], '--keytab is not available'],
+  [['--keytab', 'a'], '--principal and --keytab go together'],
   [['--minicluster', '--master', 'local'], 'cannot be used with'],
   [['--properties-file', 'missing.conf'], 'no such file'],
   [['-i', 'missing.ts'], 'no such file'],

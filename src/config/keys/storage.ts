@@ -1,7 +1,29 @@
-import { mebibytes, millis, text } from '../key.ts';
+import { flag, list, mebibytes, millis, text } from '../key.ts';
 
 export const storageKeys = {
   'hadoop.*': { parse: text, doc: "Sets a key of Hadoop's configuration, over what the site's files say." },
+  'kerberos.principal': {
+    parse: text,
+    aliases: ['yarn.principal'],
+    doc: 'The principal to log in as, with `kerberos.keytab`.',
+  },
+  'kerberos.keytab': {
+    parse: text,
+    aliases: ['yarn.keytab'],
+    doc: 'A keytab on this machine, in place of the ticket cache.',
+  },
+  proxyUser: { parse: text, doc: 'The user to act as. With Kerberos, the cluster must let the login do so.' },
+  'yarn.access.hadoopFileSystems': {
+    parse: list,
+    aliases: ['yarn.access.namenodes', 'kerberos.access.hadoopFileSystems'],
+    doc: 'More secure file systems that executors need delegation tokens for, such as `hdfs://other`.',
+  },
+  'security.credentials.hadoopfs.enabled': {
+    parse: flag,
+    default: 'true',
+    aliases: ['yarn.security.credentials.hadoopfs.enabled', 'yarn.security.tokens.hadoopfs.enabled'],
+    doc: 'Whether to get delegation tokens for HDFS on a cluster with Kerberos.',
+  },
   'ssl.caFile': {
     parse: text,
     doc: "A PEM file of the site's own certificate authorities, trusted for Hadoop's HTTPS ports and `https:` files.",

@@ -11,6 +11,8 @@ import { type Decoded, type Encodable, encodeDelimited, readerOf } from '../prot
 import { IpcConnectionContext, RequestHeader, RpcRequestHeader, RpcResponseHeader, RpcSasl } from '../proto/ipc.ts';
 import type { Token } from '../security/credentials.ts';
 import { answerChallenge } from '../security/digest-md5.ts';
+import { FrameReader, framed } from './frames.ts';
+import { type KerberosLogin, logInWithKerberos } from './kerberos.ts';
 import { connectionError, RemoteError } from './remote-error.ts';
 
 export interface Endpoint {
@@ -18,15 +20,21 @@ export interface Endpoint {
   readonly port: number;
 }
 
-export type Login = { readonly user: string } | { readonly token: Token };
+export type Login = { readonly user: string } | { readonly token: Token } | KerberosLogin;
+
+/** Signs, or signs and encrypts, everything after the login. */
+export interface SaslLayer {
+  wrap(message: Buffer): Buffer;
+  unwrap(token: Buffer): Buffer;
+}
 
 const IPC_VERSION = 9;
 const AUTH_SIMPLE = 0;
 const AUTH_SASL = 0xdf;
 const CONTEXT_CALL_ID = -3;
 const SASL_CALL_ID = -33;
-/** Java's `ipc.maximum.response.length`. Text from a web server, read as a length, is far above it. */
-const MAX_RESPONSE_BYTES = 128 * 2 ** 20;
+/** With its overhead, a wrapped piece stays within the 64 KiB that servers accept. */
+const WRAP_BYTES = 60_000;
 const CONNECT_TIMEOUT_MS = 20_000;
 const CALL_TIMEOUT_MS = 60_000;
 
@@ -41,8 +49,10 @@ export class Connection {
   private readonly peer: string;
   private readonly clientId = randomBytes(16);
   private readonly pending = new Map<number, { resolve(body: Reader): void; reject(error: Error): void }>();
-  private chunks: Buffer[] = [];
-  private buffered = 0;
+  private readonly frames = new FrameReader();
+  private readonly unwrapped = new FrameReader();
+  private readonly host: string;
+  private layer: SaslLayer | undefined;
   private nextCallId = 0;
   private failure: Error | undefined;
 
@@ -52,6 +62,7 @@ export class Connection {
     { host, port }: Endpoint,
     private readonly protocol: string,
   ) {
+    this.host = host;
     this.peer = `${daemon} at ${host}:${port}`;
     this.socket = connect({ host, port, noDelay: true })
       .on('data', (chunk: Buffer) => this.receive(chunk))
@@ -68,11 +79,13 @@ export class Connection {
     try {
       await Promise.race([once(this.socket, 'connect'), once(this.socket, 'close')]).catch(() => {});
       if (this.failure) throw this.failure;
-      const auth = 'token' in login ? AUTH_SASL : AUTH_SIMPLE;
+      const auth = 'user' in login ? AUTH_SIMPLE : AUTH_SASL;
       this.socket.write(Buffer.concat([Buffer.from('hrpc'), Buffer.of(IPC_VERSION, 0, auth)]));
       if ('token' in login) await this.proveToken(login.token);
-      // A token names its own user.
-      const userInfo = 'user' in login ? { effectiveUser: login.user } : undefined;
+      if ('kerberos' in login) await this.proveTicket(login);
+      // A token or a ticket names its own user, and any other name asks to act for that one.
+      const effectiveUser = 'user' in login ? login.user : 'kerberos' in login ? login.kerberos.proxyUser : undefined;
+      const userInfo = effectiveUser ? { effectiveUser } : undefined;
       this.send(CONTEXT_CALL_ID, [encodeDelimited(IpcConnectionContext, { userInfo, protocol: this.protocol })]);
     } finally {
       clearTimeout(timer);
@@ -92,6 +105,12 @@ export class Connection {
     this.socket.destroy();
     for (const call of this.pending.values()) call.reject(this.failure);
     this.pending.clear();
+  }
+
+  private async proveTicket(login: KerberosLogin): Promise<void> {
+    const { peer, host, socket } = this;
+    const server = { peer, host, address: socket.remoteAddress ?? host, sasl: this.sasl.bind(this) };
+    this.layer = await logInWithKerberos(login, server, (context) => socket.once('close', () => context.close()));
   }
 
   private async proveToken(token: Token): Promise<void> {
@@ -130,7 +149,7 @@ export class Connection {
     }).finally(() => clearTimeout(timer));
   }
 
-  private send(callId: number, body: Uint8Array[]): void {
+  private frameOf(callId: number, body: Uint8Array[]): Buffer {
     const header = encodeDelimited(RpcRequestHeader, {
       rpcKind: 'RPC_PROTOCOL_BUFFER',
       rpcOp: 'RPC_FINAL_PACKET',
@@ -138,23 +157,36 @@ export class Connection {
       clientId: callId === SASL_CALL_ID ? new Uint8Array() : this.clientId,
       retryCount: callId < 0 ? -1 : 0,
     });
-    const frame = Buffer.concat([Buffer.alloc(4), header, ...body]);
-    frame.writeUInt32BE(frame.length - 4);
-    this.socket.write(frame);
+    return framed([header, ...body]);
+  }
+
+  private send(callId: number, body: Uint8Array[]): void {
+    const frame = this.frameOf(callId, body);
+    if (!this.layer) return void this.socket.write(frame);
+    for (let at = 0; at < frame.length; at += WRAP_BYTES) {
+      const token = this.layer.wrap(frame.subarray(at, at + WRAP_BYTES));
+      this.socket.write(this.frameOf(SASL_CALL_ID, [encodeDelimited(RpcSasl, { state: 'WRAP', token })]));
+    }
+  }
+
+  /** Under a layer, an answer that is not wrapped could be anybody's, and may only end the connection. */
+  private unwrap(frame: Reader, layer: SaslLayer): void {
+    const { callId, status, exceptionClassName, errorMsg } = RpcResponseHeader.read(frame);
+    if (status !== 'SUCCESS') {
+      this.close(new RemoteError(`The ${this.peer}`, exceptionClassName, errorMsg));
+      return;
+    }
+    if ((callId | 0) !== SASL_CALL_ID) throw new Error('it sent an answer without the agreed protection');
+    const bytes = layer.unwrap(Buffer.from(RpcSasl.read(frame).token));
+    for (const inner of this.unwrapped.add(bytes)) this.dispatch(readerOf(inner));
   }
 
   private receive(chunk: Buffer): void {
-    this.chunks.push(chunk);
-    this.buffered += chunk.length;
     try {
-      while (this.buffered >= 4) {
-        const length = Buffer.concat(this.chunks, 4).readUInt32BE();
-        if (length > MAX_RESPONSE_BYTES) throw new Error(`it announced ${length} bytes`);
-        if (this.buffered < 4 + length) return;
-        const data = Buffer.concat(this.chunks);
-        this.chunks = [data.subarray(4 + length)];
-        this.buffered -= 4 + length;
-        this.dispatch(readerOf(data.subarray(4, 4 + length)));
+      for (const frame of this.frames.add(chunk)) {
+        if (this.failure) return;
+        if (this.layer) this.unwrap(readerOf(frame), this.layer);
+        else this.dispatch(readerOf(frame));
       }
     } catch (cause) {
       const message = `The ${this.peer} does not speak Hadoop IPC: ${messageOf(cause)}.`;

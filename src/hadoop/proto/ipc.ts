@@ -36,7 +36,7 @@ const SaslAuth = message('SaslAuth', {
 });
 
 export const RpcSasl = message('RpcSaslProto', {
-  state: [2, enumeration('SaslState', { SUCCESS: 0, NEGOTIATE: 1, INITIATE: 2 })],
+  state: [2, enumeration('SaslState', { SUCCESS: 0, NEGOTIATE: 1, INITIATE: 2, CHALLENGE: 3, RESPONSE: 4, WRAP: 5 })],
   token: [3, bytes],
   auths: [4, repeated(SaslAuth)],
 });

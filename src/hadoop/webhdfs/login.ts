@@ -5,7 +5,7 @@
 import type { IncomingMessage } from 'node:http';
 import { TshellError } from '../../errors/error.ts';
 import { CA_KEY, confText, type HadoopAccess, type HadoopConf } from '../conf/values.ts';
-import { firstToken } from '../security/spnego.ts';
+import { firstToken } from '../security/gssapi.ts';
 import { ask, type Limits } from './http.ts';
 
 export interface WebOptions extends Limits {
@@ -53,7 +53,7 @@ export async function webRequest(
     cookies.delete(origin);
   }
 
-  const authorization = `Negotiate ${Buffer.from(await firstToken(hostname)).toString('base64')}`;
+  const authorization = `Negotiate ${firstToken(hostname, conf).toString('base64')}`;
   const response = await ask(method, acting, { ...limits, headers: { authorization } });
   const isLoggedIn = keepCookie(origin, response) || /^Negotiate /i.test(response.headers['www-authenticate'] ?? '');
   // A refusal that is not a RemoteException comes from the login itself, and is the caller's to report.

@@ -12,6 +12,7 @@ import type {
   Resource,
   SubmissionContext,
 } from '../proto/yarn-records.ts';
+import { usesKerberos } from '../webhdfs/login.ts';
 import { resourceManagerEndpoints } from './addresses.ts';
 
 export interface Queue {
@@ -37,11 +38,15 @@ export class ResourceManager {
   private readonly ipc: IpcClient<typeof clientProtocol>;
 
   constructor(
-    { conf, user }: HadoopAccess,
+    access: HadoopAccess,
     private readonly retry: CallOptions = {},
   ) {
-    const endpoints = resourceManagerEndpoints(conf, 'address');
-    this.ipc = new IpcClient(clientProtocol, { daemon: 'ResourceManager', endpoints, login: () => ({ user }) });
+    const endpoints = resourceManagerEndpoints(access.conf, 'address');
+    const login = () =>
+      usesKerberos(access.conf)
+        ? { kerberos: access, principalKey: 'yarn.resourcemanager.principal' }
+        : { user: access.user };
+    this.ipc = new IpcClient(clientProtocol, { daemon: 'ResourceManager', endpoints, login });
   }
 
   newApplication(): Promise<{ applicationId: ApplicationId; maximumCapability: Resource }> {

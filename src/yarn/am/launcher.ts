@@ -6,6 +6,7 @@ import { messageOf } from '../../errors/error.ts';
 import { SHUFFLE_SERVICE, serviceKey } from '../../executor/blocks/node-service.ts';
 import { NodeLogs } from '../../hadoop/logs/node-logs.ts';
 import type { Container } from '../../hadoop/proto/yarn-records.ts';
+import { passableTokens } from '../../hadoop/security/token-file.ts';
 import { webScheme } from '../../hadoop/yarn/addresses.ts';
 import { formatContainerId } from '../../hadoop/yarn/ids.ts';
 import { NodeManagers } from '../../hadoop/yarn/node-managers.ts';
@@ -60,7 +61,7 @@ export class Launcher {
       };
       log(`Starting executor ${id} in ${containerId} on ${node}`);
       await this.nodeManagers.start(container, {
-        ...launchContext('container', this.briefing, packBriefing(this.secret, own)),
+        ...launchContext('container', this.briefing, packBriefing(this.secret, own, passableTokens())),
         serviceData: own.usesShuffleService ? [{ key: SHUFFLE_SERVICE, value: serviceKey(this.secret) }] : [],
       });
       log(`Started executor ${id}`);

@@ -2,14 +2,17 @@
  * The ApplicationMaster: serves the driver and the executors, and ends the application. It runs none of the user's
  * code, and carries no data unless it is asked to relay.
  */
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setting } from '../../config/settings.ts';
 import { isTshellError, messageOf, TshellError } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
 import { isRemote, isTransient } from '../../hadoop/ipc/remote-error.ts';
+import { replaceTokens } from '../../hadoop/security/token-file.ts';
 import type { SchedulerClient } from '../../hadoop/yarn/scheduler-client.ts';
 import { type Address, dial } from '../../net/channel.ts';
 import type { Rpc } from '../../net/rpc.ts';
+import { tokenService } from '../../plan/tokens.ts';
 import { logLinkService } from '../../plan/web-api.ts';
 import type { MasterBriefing } from '../briefing.ts';
 import { exitNote, HOST } from '../hosted/plan.ts';
@@ -71,6 +74,7 @@ export class Master {
   serve(rpc: Rpc): void {
     const { fleet, driver } = this;
     rpc.serve(logLinkService, { logUrl: (containerId) => this.launcher.logUrl(containerId) });
+    rpc.serve(tokenService, { replace: (tokens) => replaceTokens(new Map(tokens)) });
     rpc.serve(masterService, {
       attach: (attachment) => {
         log('The driver attached');

@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { resolveSettings } from '../../src/config/settings.ts';
+import { loadHadoopConf } from '../../src/hadoop/conf/load.ts';
+import { ResourceManager } from '../../src/hadoop/yarn/resource-manager.ts';
+import { createEnvironment } from '../../src/storage/environment.ts';
+import { freshTokens, submissionTokens } from '../../src/yarn/tokens.ts';
+import { runCli } from '../support/cli.ts';
+import { keytabOf, secureCluster, secureEnv, TOKEN_LIFETIME_MS } from '../support/secure-cluster.ts';
+
+Object.assign(process.env, secureEnv);
+const access = loadHadoopConf(secureEnv);
+
+async function nodesWith(conf, extra = {}) {
+  const rm = new ResourceManager({ ...access, ...extra, conf: { ...access.conf, ...conf } });
+  return rm.nodes().finally(() => rm.close());
+}
+
+test('talks to the ResourceManager with privacy', async () => {
+  expect(await nodesWith({})).toHaveLength(2);
+  expect(await nodesWith({ 'hadoop.rpc.protection': 'authentication, PRIVACY' })).toHaveLength(2);
+  await expect(nodesWith({ 'hadoop.rpc.protection': 'integrity' })).rejects.toThrow('offers privacy, but');
+});
+
+test("checks the server's principal", async () => {
+  const key = 'yarn.resourcemanager.principal';
+  await expect(nodesWith({ [key]: 'rm/_HOST@TSHELL.TEST' })).rejects.toThrow('says that it is yarn/localhost');
+  expect(await nodesWith({ [key]: 'rm/_HOST@TSHELL.TEST', [`${key}.pattern`]: 'yarn/*' })).toHaveLength(2);
+});
+
+test('a keytab logs in without a ticket, and only some may act for others', async () => {
+  const env = { ...secureEnv, KRB5CCNAME: 'FILE:/nonexistent' };
+  const guest = [
+    'cluster',
+    '--conf',
+    'tshell.kerberos.principal=guest',
+    '--conf',
+    `tshell.kerberos.keytab=${keytabOf('guest')}`,
+  ];
+  expect(await runCli(guest, { env })).toMatchObject({ code: 0, stdout: expect.stringContaining('RUNNING') });
+  expect(await runCli(['cluster'], { env })).toMatchObject({ code: 3, stderr: expect.stringContaining('run kinit') });
+  const posing = await runCli([...guest, '--conf', 'tshell.proxyUser=hdfs'], { env });
+  expect(posing).toMatchObject({ code: 3, stderr: expect.stringContaining('is not allowed to impersonate hdfs') });
+  expect(await nodesWith({}, { proxyUser: 'guest' })).toHaveLength(2);
+});
+
+test('gets one token for each file system, and learns when it expires', async () => {
+  const { defaultFs } = secureCluster();
+  const settingsOf = (values) => resolveSettings([{ source: 'test', values }]).settings;
+  const settings = settingsOf({ 'spark.yarn.access.namenodes': `${defaultFs}/data` });
+  const { hadoop } = createEnvironment(settings, secureEnv);
+  const tokens = [...(await submissionTokens(hadoop, settings)).values()];
+  expect(tokens).toMatchObject([{ kind: 'HDFS_DELEGATION_TOKEN', service: new URL(defaultFs).host }]);
+  expect(Buffer.from(tokens[0].identifier).toString('latin1')).toContain('yarn');
+  const asked = Date.now();
+  expect((await freshTokens(hadoop, settings)).expiresAt).toBeGreaterThanOrEqual(asked + TOKEN_LIFETIME_MS);
+  expect((await submissionTokens(hadoop, settingsOf({ 'yarn.security.tokens.hadoopfs.enabled': 'false' }))).size).toBe(
+    0,
+  );
+});
