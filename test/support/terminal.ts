@@ -150,7 +150,7 @@ export function startTerminal(args: string[] = [], options: TerminalOptions = {}
     async start(code: string) {
       await terminal.ready();
       terminal.paste(code);
-      await terminal.until(() => !terminal.isReady(), 'the paste');
+      await terminal.until(() => terminal.line() !== PROMPT, 'the paste');
       terminal.press('enter');
       await terminal.waitForLine(PROMPT);
     },

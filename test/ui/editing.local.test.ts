@@ -11,6 +11,8 @@ beforeAll(async () => {
 });
 afterAll(() => t.close());
 beforeEach(async () => {
+  // While the last cell is still ending, Ctrl-C would go to that and leave the line.
+  await t.until(() => !t.cell('tshell>').isDim());
   t.press('ctrl-c');
   await t.ready();
 });
