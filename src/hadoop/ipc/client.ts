@@ -12,6 +12,8 @@ export interface ClientOptions {
   /** Names the server in errors, such as `ResourceManager`. */
   readonly daemon: string;
   readonly endpoints: readonly Endpoint[];
+  /** A method without arguments that one of several addresses must answer: a daemon that hangs still accepts. */
+  readonly probe?: string;
   /** Asked at each connection, because tokens roll over. */
   readonly login: () => Login;
 }
@@ -25,6 +27,8 @@ export interface CallOptions {
 export type RequestOf<P extends Protocol, M extends keyof P['methods']> = Encodable<P['methods'][M]['request']>;
 export type ResponseOf<P extends Protocol, M extends keyof P['methods']> = Decoded<P['methods'][M]['response']>;
 
+/** A message of no bytes, with its length in front. */
+const EMPTY_REQUEST = Uint8Array.of(0);
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 3000;
 
@@ -88,6 +92,7 @@ export class IpcClient<P extends Protocol> {
       winner = await Promise.any(
         candidates.map(async (connection) => {
           await connection.logIn(login());
+          if (this.options.probe && endpoints.length > 1) await connection.call(this.options.probe, EMPTY_REQUEST);
           return connection;
         }),
       );

@@ -46,7 +46,12 @@ export class ResourceManager {
       usesKerberos(access.conf)
         ? { kerberos: access, principalKey: 'yarn.resourcemanager.principal' }
         : { user: access.user };
-    this.ipc = new IpcClient(clientProtocol, { daemon: 'ResourceManager', endpoints, login });
+    this.ipc = new IpcClient(clientProtocol, {
+      daemon: 'ResourceManager',
+      probe: 'getClusterMetrics',
+      endpoints,
+      login,
+    });
   }
 
   newApplication(): Promise<{ applicationId: ApplicationId; maximumCapability: Resource }> {
