@@ -84,7 +84,11 @@ describe('a channel whose connection breaks', () => {
       for (const socket of sockets) if (!socket.destroyed) socket[socket.connecting ? 'destroy' : how]();
     };
     onTestFinished(() => relay.close() && cut('destroy'));
-    return { address: { host, port }, cut, down: () => relay.close(), up: () => relay.listen(port, host) };
+    const silence = async () => {
+      for (const socket of sockets) socket.unpipe();
+      for (let turn = 0; turn < 3; turn++) await new Promise(setImmediate);
+    };
+    return { address: { host, port }, cut, silence, down: () => relay.close(), up: () => relay.listen(port, host) };
   }
 
   it('goes on with nothing lost, repeated or out of order', async () => {
@@ -99,8 +103,12 @@ describe('a channel whose connection breaks', () => {
       await (n % 10 === 9 ? replies[n - 5] : new Promise(setImmediate));
       if (n % 10 === 9) relay.cut('resetAndDestroy');
     }
+    // libuv reports a reset that arrives together with data as an orderly end, after which a refusal is final.
+    await Promise.all(replies);
+    await relay.silence();
     relay.down();
     relay.cut('resetAndDestroy');
+    replies.push(rpc.call(service, 'note', { n: 60, bytes: Buffer.alloc(60 * 5000) }));
     setTimeout(relay.up, 600);
     expect((await Promise.all(replies)).map(({ length }) => length / 5000)).toEqual([...replies.keys()]);
     expect([seen.slice(1), accepted.length]).toEqual([[...replies.keys()], 1]);
@@ -114,7 +122,10 @@ describe('a channel whose connection breaks', () => {
     await rpc.call(service, 'ping');
     relay.down();
     relay.cut('end');
-    expect(await Promise.all([rpc.closed, accepted[0].closed])).toMatchObject([{ code: 'LINK_CLOSED' }, { code: 'LINK_CLOSED' }]);
+    expect(await Promise.all([rpc.closed, accepted[0].closed])).toMatchObject([
+      { code: 'LINK_CLOSED' },
+      { code: 'LINK_CLOSED' },
+    ]);
   });
 });
 
