@@ -13,6 +13,7 @@ import { whyQueueRefused } from './diagnosis/application.ts';
 import { whyNeverFits, whyNoNodes } from './diagnosis/capacity.ts';
 import { asError } from './diagnosis/explanation.ts';
 import type { Hosting } from './hosted/plan.ts';
+import { isClusterMode } from './hosted/plan.ts';
 import { checkEnvironment, launchContext } from './launch-context.ts';
 import { executorSize, masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
@@ -120,13 +121,10 @@ export async function prepare(
 ): Promise<Prepared> {
   const { settings } = environment;
   const { dir, ...hadoop } = hadoopOf(environment);
-  const master = setting(settings, 'master');
-  const isClusterMode =
-    ((master.kind === 'yarn' && master.deployMode) || setting(settings, 'submit.deployMode')) === 'cluster';
   for (const text of checkEnvironment(settings)) watcher.warning(text);
   // The AM needs it only at the end, which is too late to hear of a mistake.
   historyUrl(settings, hadoop.conf, '');
-  if (setting(settings, 'yarn.am.extraJavaOptions') && !isClusterMode) {
+  if (setting(settings, 'yarn.am.extraJavaOptions') && !isClusterMode(settings)) {
     watcher.warning(
       'yarn.am.extraJavaOptions has no effect in client mode: the AM is Node. See yarn.am.extraNodeOptions.',
     );

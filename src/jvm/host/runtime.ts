@@ -51,7 +51,7 @@ const MIN_HEAP_MB = 32;
 
 const capped = (heapMb: number): string[] => [`-Xmx${Math.max(MIN_HEAP_MB, heapMb)}m`, ...SMALL_FOOTPRINT];
 
-/** The driver's container has at least Spark's default overhead beside the cells' heap. */
+/** What the JVM counts on in the driver's container when no overhead is set; the rest is for the AM and the driver. */
 const DRIVER_OVERHEAD_MB = 384;
 
 function optionsWith(side: Side, memory: readonly string[]): string[] {
@@ -75,7 +75,10 @@ function optionsWith(side: Side, memory: readonly string[]): string[] {
 
 /** `folder` holds the helper's classes, and takes the JVM's temporary files. */
 export function jvmArguments(side: Side, folder: string): string[] {
-  const overheadMb = side.id === 'driver' ? DRIVER_OVERHEAD_MB : executorMemory(side.settings, 1).overheadMb;
+  const overheadMb =
+    side.id === 'driver'
+      ? (setting(side.settings, 'driver.memoryOverhead') ?? DRIVER_OVERHEAD_MB)
+      : executorMemory(side.settings, 1).overheadMb;
   const memory = side.id === 'driver' && !side.isContainer ? [] : capped(overheadMb - NOT_HEAP_MB);
   return [
     ...optionsWith(side, [...memory, `-Djava.io.tmpdir=${join(folder, 'tmp')}`]),
