@@ -8,10 +8,12 @@ export const HEAP_BYTES = Math.min(
 );
 
 /** Shares of the heap: when it counts as full, what must have been added to it, and what may be added between looks. */
-const FULL = 0.75;
+const FULL = 0.7;
 const GROWTH = 0.1;
 const STEP = 0.03;
-const MAX_STRIDE = 1024;
+const FIRST_STRIDE = 16;
+/** Rows can turn heavy at any time. This many slices, each of a different 64 KB block of text, fit in the heap's reserve. */
+const MAX_STRIDE = Math.min(1024, Math.ceil((GROWTH * HEAP_BYTES) / 2 ** 16));
 
 /**
  * Tells a holder of rows when the real heap is filling up. Estimates can miss memory: a short slice keeps its whole
@@ -23,12 +25,17 @@ const MAX_STRIDE = 1024;
 export class HeapWatch {
   private lowest = Number.POSITIVE_INFINITY;
   private last = 0;
-  private stride = 16;
+  private stride = FIRST_STRIDE;
   private rows = 0;
 
   /** Counts a row, and looks at the heap as often as its growth calls for. */
   fillsWithRow(): boolean {
     return ++this.rows >= this.stride && this.isFilling();
+  }
+
+  /** For when the next rows may be unlike the last, as new rows are unlike those that were in memory already. */
+  forgetPace(): void {
+    this.stride = FIRST_STRIDE;
   }
 
   isFilling(): boolean {

@@ -44,6 +44,7 @@ export class Scatter {
   /** Encodes the rows that are waiting. */
   flush(): void {
     const { labels, keys, values } = this;
+    this.heap.forgetPace();
     if (labels.length === 0) return;
     const { order, starts } = labels.group(this.count);
     const frameRows = Math.ceil((labels.length * 2 * BATCH_BYTES) / this.waitingBytes);
