@@ -33,6 +33,8 @@ export function secureSite(layout: Layout, at: Addresses) {
       'dfs.web.authentication.kerberos.keytab': web.keytab,
       'dfs.block.access.token.enable': true,
       'dfs.data.transfer.protection': 'privacy',
+      // Without it blocks are sent under 3DES, and uploading Node takes a minute.
+      'dfs.encrypt.data.transfer.cipher.suites': 'AES/CTR/NoPadding',
       'dfs.http.policy': 'HTTP_AND_HTTPS',
       'dfs.namenode.https-address': at.nameNodeTls,
       'dfs.datanode.https.address': at.dataNodeTls,
