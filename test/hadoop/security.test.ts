@@ -12,8 +12,8 @@ test("DIGEST-MD5 gives RFC 2831's example values", () => {
   expect(expectedProof).toBe('rspauth=ea40f60335c427b5527b84dbabcdfffd');
 });
 
-test('a cluster that demands encrypted RPC is refused by name', () => {
-  expect(() => answerChallenge('nonce="n",qop="auth-conf"', login)).toThrow(/encrypted RPC \(auth-conf\)/);
+test('a cluster that demands a cipher other than 3DES is refused by name', () => {
+  expect(() => answerChallenge('nonce="n",qop="auth-conf",cipher="rc4"', login)).toThrow('a cipher (rc4)');
 });
 
 test('credentials survive encoding, at every width of length, and any cut is noticed', () => {

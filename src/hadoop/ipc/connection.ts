@@ -121,7 +121,7 @@ export class Connection {
       const message = `The ${this.peer} does not take DIGEST-MD5 tokens, the only kind tshell has. It offers: ${offered}.`;
       throw new TshellError('UNSUPPORTED_SECURITY', message, { fault: 'cluster' });
     }
-    const { response, expectedProof } = answerChallenge(Buffer.from(offer.challenge).toString(), {
+    const { response, expectedProof, layer } = answerChallenge(Buffer.from(offer.challenge).toString(), {
       username: Buffer.from(token.identifier).toString('base64'),
       password: Buffer.from(token.password).toString('base64'),
       uri: `${offer.protocol}/${offer.serverId}`,
@@ -134,6 +134,7 @@ export class Connection {
         fault: 'cluster',
       });
     }
+    this.layer = layer;
   }
 
   private async sasl(step: Encodable<typeof RpcSasl>): Promise<Decoded<typeof RpcSasl>> {

@@ -1,6 +1,7 @@
 /** The client's side of SASL DIGEST-MD5 (RFC 2831), with which Hadoop proves possession of a token. */
 import { createHash, randomBytes } from 'node:crypto';
 import { TshellError } from '../../errors/error.ts';
+import { digestLayer } from './digest-layer.ts';
 
 export interface DigestLogin {
   readonly username: string;
@@ -13,6 +14,8 @@ export interface DigestAnswer {
   readonly response: string;
   /** What a server that knows the password sends back. */
   readonly expectedProof: string;
+  /** The strongest protection that the server offers; absent where that is none. */
+  readonly layer?: ReturnType<typeof digestLayer>;
 }
 
 const md5 = (...parts: (string | Buffer)[]): Buffer =>
@@ -32,24 +35,28 @@ export function answerChallenge(
   { username, password, uri }: DigestLogin,
   cnonce = randomBytes(18).toString('base64'),
 ): DigestAnswer {
-  const { realm = '', nonce = '', qop = 'auth' } = parseDirectives(challenge);
-  if (!qop.split(',').some((level) => level.trim() === 'auth')) {
-    const message = `The cluster demands signed or encrypted RPC (${qop}), which tshell does not speak.`;
-    throw new TshellError('UNSUPPORTED_SECURITY', message, {
-      fault: 'cluster',
-      remedy: 'Use a cluster whose hadoop.rpc.protection includes "authentication".',
-    });
+  const { realm = '', nonce = '', qop: offered = 'auth', cipher = '' } = parseDirectives(challenge);
+  const canSeal = cipher.split(/\s*,\s*/).includes('3des');
+  const qop = [...(canSeal ? ['auth-conf'] : []), 'auth-int', 'auth'].find((level) =>
+    offered.split(/\s*,\s*/).includes(level),
+  );
+  if (!qop) {
+    const message = `The cluster demands a protection (${offered}) or a cipher (${cipher || 'none'}) that tshell does not have.`;
+    throw new TshellError('UNSUPPORTED_SECURITY', message, { fault: 'cluster' });
   }
-  const sessionKey = md5Hex(md5(`${username}:${realm}:${password}`), `:${nonce}:${cnonce}`);
+  const sessionKey = md5(md5(`${username}:${realm}:${password}`), `:${nonce}:${cnonce}`);
+  const suffix = qop === 'auth' ? '' : `:${'0'.repeat(32)}`;
   const digest = (method: string): string =>
-    md5Hex(`${sessionKey}:${nonce}:00000001:${cnonce}:auth:${md5Hex(`${method}:${uri}`)}`);
+    md5Hex(`${sessionKey.toString('hex')}:${nonce}:00000001:${cnonce}:${qop}:${md5Hex(`${method}:${uri}${suffix}`)}`);
   const quoted = Object.entries({ username, realm, nonce, cnonce, 'digest-uri': uri });
   return {
     response: [
       'charset=utf-8',
       ...quoted.map(([name, value]) => `${name}=${quote(value)}`),
-      `nc=00000001,qop=auth,response=${digest('AUTHENTICATE')}`,
+      `nc=00000001,qop=${qop},response=${digest('AUTHENTICATE')}`,
+      ...(qop === 'auth-conf' ? ['cipher="3des"'] : []),
     ].join(','),
     expectedProof: `rspauth=${digest('')}`,
+    layer: qop === 'auth' ? undefined : digestLayer(sessionKey, qop === 'auth-conf'),
   };
 }
