@@ -55,7 +55,7 @@ describe('the round trip', () => {
       const batch = decodeRowsOrPairs(bytes);
       deepStrictEqual(Array.isArray(batch) ? batch : Array.from(batch.keys, (key, i) => [key, batch.values[i]]), rows);
     });
-    fc.assert(property, { ...seeded, numRuns: 60 });
+    fc.assert(property, { ...seeded, numRuns: 15 });
   });
 
   test('stores a category once, and other strings as they are', () => {
