@@ -37,8 +37,8 @@ export async function withJarProgram(
   const mainClass = typeof flags.class === 'string' ? flags.class : mainClassOf(jar);
   const jars = [jar, ...(setting(settings, 'jars') ?? [])].join();
   const conf = [
-    ...('executor.instances' in settings ? [] : ['tshell.executor.instances=1']),
-    ...('app.name' in settings ? [] : [`tshell.app.name=${mainClass}`]),
+    ...(flags.session || 'executor.instances' in settings ? [] : ['tshell.executor.instances=1']),
+    ...(flags.session || 'app.name' in settings ? [] : [`tshell.app.name=${mainClass}`]),
     ...(flags.conf ?? []),
   ];
   const folder = mkdtempSync(join(tmpdir(), 'tshell-jar-'));

@@ -1,5 +1,6 @@
 /** The shell protocol over a link to a host. To a front end it is a session like any other. */
 import { resolve } from 'node:path';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { isFile } from '../../deps/modules/resolve.ts';
 import { exitCodes } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
@@ -9,6 +10,8 @@ import { wordsOf } from '../commands/command.ts';
 import type { ShellConnection, ShellEvent, ShellRequest } from '../protocol.ts';
 import { mirrored, Parcel, PIECE_BYTES } from './parcel.ts';
 import { clientService, hostService, type Piece, PROTOCOL_VERSION } from './protocol.ts';
+
+const FAREWELL_MS = 5000;
 
 export async function upload(rpc: Rpc, parcel: Parcel): Promise<void> {
   let [batch, size]: [Piece[], number] = [[], 0];
@@ -81,11 +84,14 @@ export class RemoteSession implements ShellConnection {
   private quit(request: Extract<ShellRequest, { type: 'quit' }>): void {
     if (request.exitCode === exitCodes.interrupted) this.send({ type: 'interrupt' });
     if (this.onQuit === 'stop') this.rpc.notify(hostService, 'send', request);
-    else this.detach(request.exitCode ?? 0);
+    else void this.detach(request.exitCode ?? 0);
   }
 
-  private detach(exitCode: number): void {
+  private async detach(exitCode: number): Promise<void> {
     this.onQuit = 'detach';
+    // The host must hear which events were shown, or it would replay them. A link that is down is not waited for.
+    await nextTurn();
+    await Promise.race([this.rpc.call(hostService, 'put', []).catch(() => {}), sleep(FAREWELL_MS)]);
     this.emit({ type: 'notice', level: 'info', text: 'Detached; the session runs on.' });
     this.emit({ type: 'closed', exitCode });
   }

@@ -169,14 +169,19 @@ export class Host {
     if (event.type !== 'status' || !this.idleTimer) this.watchIdleness();
   }
 
-  /** The clock runs only while there is no client, cell, program or job. */
+  /** Starts the clock again. It runs only while there is no client, cell or program; jobs are asked for at its end. */
   private watchIdleness(): void {
     clearTimeout(this.idleTimer);
-    const limitMs = setting(this.options.environment.settings, 'session.idleTimeout');
-    const stages = this.state.get('stages');
-    const jobs = stages?.type === 'stages' ? stages.stages.length : 0;
-    if (limitMs === 0 || this.clients.size + this.cells.size + this.programs.running + jobs > 0) return;
-    const why = `The session was idle for ${formatDuration(limitMs)} (session.idleTimeout).`;
-    this.idleTimer = setTimeout(() => this.stop(0, why), Math.min(limitMs, 2 ** 31 - 1));
+    const { settings } = this.options.environment;
+    const limitMs = setting(settings, 'session.idleTimeout');
+    const isBusy = (): boolean => this.clients.size + this.cells.size + this.programs.running > 0;
+    if (limitMs === 0 || isBusy()) return;
+    // The client that started the session may still be on its way.
+    const waitMs = Math.max(limitMs, this.connections === 0 ? setting(settings, 'yarn.am.waitTime') : 0);
+    const expire = async (): Promise<void> => {
+      if ((await this.shared.hasRunningJobs()) || isBusy()) this.watchIdleness();
+      else this.stop(0, `The session was idle for ${formatDuration(limitMs)} (session.idleTimeout).`);
+    };
+    this.idleTimer = setTimeout(expire, Math.min(waitMs, 2 ** 31 - 1));
   }
 }

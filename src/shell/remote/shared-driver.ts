@@ -52,6 +52,10 @@ export class SharedDriver {
     });
   }
 
+  async hasRunningJobs(): Promise<boolean> {
+    return (await this.driver.call(driverService, 'jobs', undefined)).some(({ state }) => state === 'running');
+  }
+
   /** Takes away the jars, files and modules that came from this folder. Another program may be using its packages. */
   async removeDependenciesFrom(folder: string): Promise<void> {
     const { artifacts } = await this.driver.call(dependencyService, 'current', undefined);
