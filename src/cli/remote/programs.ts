@@ -5,7 +5,7 @@ import { startupRequests } from '../../deps/startup.ts';
 import { codeOf, exitCodes, TshellError } from '../../errors/error.ts';
 import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
 import type { Rpc } from '../../net/rpc.ts';
-import { upload } from '../../shell/remote/connection.ts';
+import { leave, upload } from '../../shell/remote/connection.ts';
 import { mirrored, Parcel } from '../../shell/remote/parcel.ts';
 import { clientService, hostService, PROTOCOL_VERSION } from '../../shell/remote/protocol.ts';
 import { joinSession, type Launched, outcomeOf } from '../../yarn/hosted/client.ts';
@@ -93,8 +93,10 @@ export async function submitToSession(access: Access, app: string, file: string,
   const parcel = new Parcel(environment);
   parcel.addCode(realpathSync(file));
   const rpc = await joinSession(rm, environment, applicationIdOf(app));
-  for (const name of ENDING_SIGNALS) process.on(name, () => process.exit(killedBy(name)));
-  const ended = present(rpc);
+  const signalled = new Promise<number>((resolve) => {
+    for (const name of ENDING_SIGNALS) process.on(name, () => resolve(leave(rpc).then(() => killedBy(name))));
+  });
+  const ended = Promise.race([present(rpc), signalled]);
   const { root } = await rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: true });
   const { settings } = await withFilesPacked(environment, parcel, (path) => mirrored(root, path));
   await upload(rpc, parcel);

@@ -3,7 +3,7 @@ import { formatDuration } from '../../display/numbers.ts';
 import { exitCodes, TshellError } from '../../errors/error.ts';
 import { formatApplicationId, parseApplicationId } from '../../hadoop/yarn/ids.ts';
 import { hasEnded } from '../../hadoop/yarn/resource-manager.ts';
-import { RemoteSession } from '../../shell/remote/connection.ts';
+import { leave, RemoteSession } from '../../shell/remote/connection.ts';
 import { hostService, PROTOCOL_VERSION } from '../../shell/remote/protocol.ts';
 import { joinSession, outcomeOf } from '../../yarn/hosted/client.ts';
 import { isClusterMode } from '../../yarn/hosted/plan.ts';
@@ -26,7 +26,7 @@ export function start(flags: Flags): Promise<number> {
     const id = await launch(access, undefined, async (launched) => {
       const rpc = await launched.nextHost();
       await rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: false });
-      rpc.close();
+      await leave(rpc);
       return launched.id;
     });
     say(formatApplicationId(id));

@@ -13,6 +13,11 @@ import { clientService, hostService, type Piece, PROTOCOL_VERSION } from './prot
 
 const FAREWELL_MS = 5000;
 
+/** A link that is down is not waited for. */
+export async function leave(rpc: Rpc): Promise<void> {
+  await Promise.race([rpc.call(hostService, 'leave', undefined).catch(() => {}), sleep(FAREWELL_MS)]);
+}
+
 export async function upload(rpc: Rpc, parcel: Parcel): Promise<void> {
   let [batch, size]: [Piece[], number] = [[], 0];
   for (const piece of parcel.pieces()) {
@@ -89,9 +94,9 @@ export class RemoteSession implements ShellConnection {
 
   private async detach(exitCode: number): Promise<void> {
     this.onQuit = 'detach';
-    // The host must hear which events were shown, or it would replay them. A link that is down is not waited for.
+    // The host must hear which events were shown, or it would replay them.
     await nextTurn();
-    await Promise.race([this.rpc.call(hostService, 'put', []).catch(() => {}), sleep(FAREWELL_MS)]);
+    await leave(this.rpc);
     this.emit({ type: 'notice', level: 'info', text: 'Detached; the session runs on.' });
     this.emit({ type: 'closed', exitCode });
   }

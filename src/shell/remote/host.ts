@@ -97,6 +97,13 @@ export class Host {
     const number = ++this.connections;
     const ownRoot = join(this.options.folder, `program-${number}`);
     let root = join(this.options.folder, 'files');
+    const gone = new AbortController();
+    const leave = (): void => {
+      gone.abort();
+      this.clients.delete(rpc);
+      if (this.feed.client === rpc) this.feed.attach(undefined);
+      this.watchIdleness();
+    };
     rpc.serve(hostService, {
       hello: ({ protocol, isProgram }) => {
         checkProtocol(protocol);
@@ -110,31 +117,28 @@ export class Host {
         return number * IDS_PER_CLIENT;
       },
       send: (request) => this.session.send(request),
-      run: async ({ file, args, cwd, dependencies }, signal) => {
+      run: async ({ file, args, cwd, dependencies }) => {
         const feed = new Feed();
         feed.attach(rpc);
         const environment = { ...this.options.environment, cwd: mirrored(root, cwd) };
         mkdirSync(environment.cwd, { recursive: true });
         const audience = { emit: (event: ShellEvent) => feed.push(event), drained: () => feed.drained() };
         const orders = { environment, file: mirrored(root, file), args, dependencies };
-        const exitCode = await this.programs.run(orders, audience, signal);
+        const exitCode = await this.programs.run(orders, audience, gone.signal);
         // It fails only when the session is ending.
         await this.shared.removeDependenciesFrom(ownRoot).catch(() => {});
         feed.push({ type: 'closed', exitCode });
         await feed.drained();
+        leave();
         rmSync(ownRoot, { recursive: true, force: true });
         this.programs.warm();
-        this.watchIdleness();
       },
+      leave,
       stop: () => this.stop(0, 'The session was stopped.'),
     });
     this.clients.add(rpc);
     this.watchIdleness();
-    void rpc.closed.then(() => {
-      this.clients.delete(rpc);
-      if (this.feed.client === rpc) this.feed.attach(undefined);
-      this.watchIdleness();
-    });
+    void rpc.closed.then(leave);
   }
 
   private handOver(rpc: Rpc): void {

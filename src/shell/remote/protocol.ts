@@ -40,6 +40,8 @@ export const hostService = defineService<{
   send(request: ShellRequest): void;
   /** Its events come to this client. It is stopped if the client goes away. */
   run(program: ProgramRequest & { dependencies: readonly AddRequest[] }): void;
+  /** A link that merely breaks is waited for, for minutes. This ends the client's part at once, and its program. */
+  leave(): void;
   stop(): void;
 }>('host');
 

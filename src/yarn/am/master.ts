@@ -120,8 +120,8 @@ export class Master {
   }
 
   private onAbsent(absence: Absence): void {
-    // A hosted driver's end is told by its process.
-    if (absence.kind === 'closed' && this.host) return;
+    // A hosted driver may be slow to load on a busy node, and its end is told by its process.
+    if (absence.kind !== 'silent' && this.host) return;
     if (absence.kind === 'closed') {
       // As in Spark: closing a shell's terminal is an ordinary way to leave it.
       void this.end('succeeded', 'The driver went away without stopping the application.');
