@@ -123,7 +123,8 @@ export function signal(pid, name) {
   }
 }
 
-export const start = (kind, n) => find(kind, n) || java(`${kind}-${n}`, DAEMONS[kind](n)).unref();
+export const start = (kind, n, conf = {}) =>
+  find(kind, n) || java(`${kind}-${n}`, [...DAEMONS[kind](n), ...defines('', conf)]).unref();
 
 export async function kill(kind, n) {
   signal(find(kind, n).pid, 'SIGKILL');

@@ -44,6 +44,15 @@ async function failOver(stop) {
   await cluster.activateNameNode(3 - old);
 }
 
+/** Runs `scenario` under ResourceManagers that have these settings too. The next scenario gets ordinary ones. */
+async function withSite(conf, scenario) {
+  const killBoth = () => Promise.allSettled([1, 2].map((n) => kill('resourcemanager', n)));
+  await killBoth();
+  for (const n of [1, 2]) start('resourcemanager', n, conf);
+  await cluster.heal();
+  await scenario().finally(killBoth);
+}
+
 export const scenarios = {
   async 'executor-killed'(open) {
     await inEachPhase(await open({ 'yarn.max.executor.failures': 9 }), ({ pid }) => signal(pid, 'SIGKILL'));
@@ -57,22 +66,28 @@ export const scenarios = {
   async preempted(open) {
     const large = { 'executor.memory': '6g', 'executor.memoryOverhead': '1g' };
     const sc = await open({ ...UNFORGIVING, ...large });
-    await runJob(sc, 'shuffle', async () => {
-      const urgent = await open({ ...large, 'yarn.queue': 'urgent', 'executor.instances': 1 });
-      await until('the loss', () => ids(sc).length < 2);
-      await urgent.stop();
-    });
-    assert.ok((await yarnPage(`apps/${sc.applicationId}`)).app.numNonAMContainerPreempted > 0);
-    await until('a new executor', () => ids(sc).length === 2);
+    for (const phase of PHASES) {
+      await runJob(sc, phase, async () => {
+        const urgent = await open({ ...large, 'yarn.queue': 'urgent', 'executor.instances': 1 });
+        await until('the loss', () => ids(sc).length < 2);
+        await urgent.stop();
+      });
+      await until('a new executor', () => ids(sc).length === 2);
+    }
+    assert.ok((await yarnPage(`apps/${sc.applicationId}`)).app.numNonAMContainerPreempted >= PHASES.length);
   },
 
   /** The NodeManager dies, and its containers run on until YARN gives the node up. */
   async 'node-manager-lost'(open) {
-    const sc = await open(UNFORGIVING);
-    await runJob(sc, 'shuffle', async (executor) => {
-      await kill('nodemanager', NODES.indexOf(executor.host) + 1);
-      await replaced(sc, executor);
-    });
+    for (const phase of PHASES) {
+      await cluster.heal();
+      const sc = await open(UNFORGIVING);
+      await runJob(sc, phase, async (executor) => {
+        await kill('nodemanager', NODES.indexOf(executor.host) + 1);
+        await replaced(sc, executor);
+      });
+      sc.stop();
+    }
   },
 
   async 'am-killed'(open) {
@@ -122,6 +137,38 @@ export const scenarios = {
       start('resourcemanager', 1);
     });
     await replaced(sc, victim);
+  },
+
+  /** The AM's first token has expired by the time that it must connect again. */
+  async 'token-roll-over'(open) {
+    const site = {
+      'yarn.am.liveness-monitor.expiry-interval-ms': 30_000,
+      'yarn.resourcemanager.am-rm-tokens.master-key-rolling-interval-secs': 91,
+    };
+    await withSite(site, async () => {
+      const sc = await open(UNFORGIVING);
+      // The old key is good for one and a half expiry intervals after the roll.
+      await sleep((91 + 45 + 5) * 1000);
+      await unharmed(sc, 'shuffle', async () => kill('resourcemanager', await active('resourcemanager')));
+      await canGrow(sc);
+      assert.equal((await yarnPage(`apps/${sc.applicationId}/appattempts`)).appAttempts.appAttempt.length, 1);
+      sc.stop();
+    });
+  },
+
+  async 'closed-queues'(open) {
+    const root = 'yarn.scheduler.capacity.root';
+    const site = {
+      'yarn.acl.enable': true,
+      [`${root}.urgent.state`]: 'STOPPED',
+      [`${root}.urgent.acl_submit_applications`]: '*',
+      [`${root}.acl_submit_applications`]: 'nobody',
+      [`${root}.acl_administer_queue`]: 'nobody',
+    };
+    await withSite(site, async () => {
+      await assert.rejects(open(), /may not submit/);
+      await assert.rejects(open({ 'yarn.queue': 'urgent' }), /is stopped/);
+    });
   },
 
   async 'namenode-failover'(open) {

@@ -61,7 +61,10 @@ test.each([
   const { code, stderr } = await evaluateOnYarn(job, [...ONE, ...confFlags({ 'task.maxFailures': 1 })]);
   expect(code).toBe(1);
   expect(stderr).toMatch(
-    new RegExp(`${kind} memory limit \\(exit ${status}\\): it used .*executor\\.memoryOverhead`, 's'),
+    new RegExp(
+      `${kind} memory limit \\(exit ${status}\\): it used .*failed in task 1\\.0 .*executor\\.memoryOverhead`,
+      's',
+    ),
   );
 });
 
