@@ -9,7 +9,9 @@ type Prefixes<P extends unknown[], Given extends unknown[] = Required<P>> = Give
   : never;
 
 type WithCancel<A> = {
-  [M in keyof A & string]: A[M] extends (...args: infer P) => infer R ? (...args: [...Prefixes<P>, cancel: Cancel]) => R : never;
+  [M in keyof A & string]: A[M] extends (...args: infer P) => infer R
+    ? (...args: [...Prefixes<P>, cancel: Cancel]) => R
+    : never;
 };
 
 /** Every action, returning a promise, and taking an AbortSignal or `{ signal }` after its other arguments. */

@@ -59,7 +59,7 @@ const steps = {
       ),
   ],
   mapPartitions: [(r) => r.mapPartitions((rows) => rows), same],
-  glom: [(r) => r.glom().flatMap((rows) => rows), same],
+  glom: [(r) => r.glom().flatMap((rows) => [...rows]), same],
   zip: [(r) => r.keys().zip(r.values()), same],
   zipWithIndex: [(r) => r.zipWithIndex().map(([, i]) => [i % 5, i]), (r) => r.map((_, i) => [i % 5, i])],
   cache: [(r, _, n) => r.mapValues((v) => v).persist(['memory', 'disk', 'both'][n % 3]), same],
