@@ -3,6 +3,10 @@ import { once } from 'node:events';
 import { setting } from '../config/settings.ts';
 import { counted } from '../display/numbers.ts';
 import { interrupted, isTshellError, messageOf, TshellError } from '../errors/error.ts';
+import type { HadoopConf } from '../hadoop/conf/values.ts';
+import { currentPrincipal, KEYTAB_KEY } from '../hadoop/security/gssapi.ts';
+import { resourceManagerToken, tokenOwner } from '../hadoop/security/token-file.ts';
+import { usesKerberos } from '../hadoop/webhdfs/login.ts';
 import { createLinkEnds, ThreadLink } from '../net/thread-link.ts';
 import { driverService } from '../plan/driver-api.ts';
 import { eventService } from '../plan/events.ts';
@@ -57,6 +61,11 @@ async function runOneTask(environment: Environment, signal: AbortSignal): Promis
   }
 }
 
+function describeLogin(conf: HadoopConf): string {
+  if (resourceManagerToken()) return `${tokenOwner()}, from the tokens in HADOOP_TOKEN_FILE_LOCATION`;
+  return `${currentPrincipal(conf)}, from ${conf[KEYTAB_KEY] ?? 'the ticket cache'}`;
+}
+
 /** Each gives what it found, and throws what is wrong. A check runs only if all before it passed. */
 function checksOf(environment: Environment, signal: AbortSignal): Record<string, () => Promise<string>> {
   const { settings } = environment;
@@ -65,6 +74,7 @@ function checksOf(environment: Environment, signal: AbortSignal): Record<string,
   const rm = openResourceManager(hadoop);
   return {
     configuration: async () => `${hadoop.dir}, as ${hadoop.user}`,
+    ...(usesKerberos(hadoop.conf) && { Kerberos: async () => describeLogin(hadoop.conf) }),
     ResourceManager: async () =>
       `answers; ${counted((await rm.queues()).filter(({ isLeaf }) => isLeaf).length, 'queue')}`,
     async nodes() {

@@ -6,6 +6,7 @@ import { messageOf, TshellError } from '../errors/error.ts';
 import { loadHadoopConf, noHadoopConf } from '../hadoop/conf/load.ts';
 import { CA_KEY, type HadoopAccess, type HadoopConf } from '../hadoop/conf/values.ts';
 import { currentPrincipal, KEYTAB_KEY, PRINCIPAL_KEY } from '../hadoop/security/gssapi.ts';
+import { tokenOwner } from '../hadoop/security/token-file.ts';
 import { usesKerberos } from '../hadoop/webhdfs/login.ts';
 import type { Environment } from '../plan/hosts.ts';
 
@@ -38,9 +39,7 @@ function keytabLogin(settings: Settings): HadoopConf {
 /** With Kerberos the user is the principal's first part, as under Hadoop's default rule. */
 function userOf({ conf, user }: HadoopAccess): string {
   try {
-    return usesKerberos(conf) && !process.env.HADOOP_TOKEN_FILE_LOCATION
-      ? currentPrincipal(conf).split(/[/@]/)[0]
-      : user;
+    return usesKerberos(conf) ? (tokenOwner() ?? currentPrincipal(conf)).split(/[/@]/)[0] : user;
   } catch {
     // The first request will fail for the same reason, and say so.
     return user;

@@ -88,6 +88,8 @@ export function submissionContext(
         }
       : undefined,
     keepContainersAcrossApplicationAttempts: true,
+    // Tokens that were handed to this process are still their giver's.
+    cancelTokensWhenComplete: process.env.HADOOP_TOKEN_FILE_LOCATION ? false : undefined,
     amContainerSpec: launchContext('am', briefing, packBriefing(secret, briefing, tokens)),
     amContainerResourceRequest: [
       {

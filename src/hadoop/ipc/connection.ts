@@ -14,6 +14,7 @@ import { answerChallenge } from '../security/digest-md5.ts';
 import { FrameReader, framed } from './frames.ts';
 import { type KerberosLogin, logInWithKerberos } from './kerberos.ts';
 import { connectionError, RemoteError } from './remote-error.ts';
+import { describeStep, trace } from './trace.ts';
 
 export interface Endpoint {
   readonly host: string;
@@ -138,7 +139,10 @@ export class Connection {
   }
 
   private async sasl(step: Encodable<typeof RpcSasl>): Promise<Decoded<typeof RpcSasl>> {
-    return RpcSasl.read(await this.exchange(SASL_CALL_ID, [encodeDelimited(RpcSasl, step)]));
+    trace('to %s: %s', this.peer, describeStep(step));
+    const reply = RpcSasl.read(await this.exchange(SASL_CALL_ID, [encodeDelimited(RpcSasl, step)]));
+    trace('from %s: %s', this.peer, describeStep(reply));
+    return reply;
   }
 
   private exchange(callId: number, body: Uint8Array[]): Promise<Reader> {

@@ -6,6 +6,7 @@ import type { Decoded, Encodable } from '../proto/codec.ts';
 import type { RpcSasl } from '../proto/ipc.ts';
 import { GssContext } from '../security/gssapi.ts';
 import type { SaslLayer } from './connection.ts';
+import { isRemote } from './remote-error.ts';
 
 export interface KerberosLogin {
   readonly kerberos: HadoopAccess;
@@ -62,6 +63,14 @@ function chooseProtection(offered: number, conf: HadoopConf, peer: string): numb
   throw refusal('UNSUPPORTED_SECURITY', message, "Make core-site.xml agree with the cluster's.");
 }
 
+/** The server keeps the reason for its own log. */
+function explainRefusal(error: unknown): never {
+  if (!isRemote(error, 'SaslException')) throw error;
+  const remedy =
+    "Compare this machine's clock with the server's, and run kinit in case the server's keys have changed.";
+  throw refusal('KERBEROS_FAILED', error.message, remedy);
+}
+
 /** `onContext` gets what must be closed with the connection. Gives no layer where only the login is protected. */
 export async function logInWithKerberos(
   { kerberos: { conf }, principalKey }: KerberosLogin,
@@ -79,11 +88,13 @@ export async function logInWithKerberos(
     conf,
   );
   onContext(context);
-  let reply = await server.sasl({
-    state: 'INITIATE',
-    token: context.step(),
-    auths: [{ ...offer, challenge: undefined }],
-  });
+  let reply = await server
+    .sasl({
+      state: 'INITIATE',
+      token: context.step(),
+      auths: [{ ...offer, challenge: undefined }],
+    })
+    .catch(explainRefusal);
   while (!context.isEstablished) reply = await server.sasl({ state: 'RESPONSE', token: context.step(reply.token) });
   const protection = chooseProtection(context.unwrap(reply.token)[0], conf, server.peer);
   const choice = Buffer.of(protection, ...(protection === PROTECTIONS.authentication ? [0, 0, 0] : [0xff, 0xff, 0xff]));

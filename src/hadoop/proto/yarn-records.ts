@@ -79,6 +79,7 @@ export const SubmissionContext = message('ApplicationSubmissionContextProto', {
   queue: [3, string],
   priority: [4, Priority],
   amContainerSpec: [5, LaunchContext],
+  cancelTokensWhenComplete: [6, bool],
   maxAppAttempts: [8, int32],
   applicationType: [10, string],
   keepContainersAcrossApplicationAttempts: [11, bool],

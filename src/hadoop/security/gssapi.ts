@@ -94,8 +94,10 @@ function remedyFor(reason: string, hasKeytab: boolean): string {
   if (/Server .*not found/i.test(reason))
     return "Use the host name that is in the daemon's principal, and check its realm in krb5.conf.";
   if (/KDC for|default realm/i.test(reason)) return 'Check the realm and its KDC in krb5.conf (KRB5_CONFIG).';
+  if (process.env.HADOOP_TOKEN_FILE_LOCATION && !hasKeytab)
+    return 'Add a token for this service to the file in HADOOP_TOKEN_FILE_LOCATION, or run kinit.';
   return hasKeytab
-    ? 'Check that --keytab holds current keys for --principal (klist -k).'
+    ? 'Check that --keytab holds current keys for --principal, in that realm (klist -k).'
     : 'If your ticket is missing or has expired, run kinit and try again.';
 }
 
@@ -106,7 +108,9 @@ function check(doing: string, conf: HadoopConf, call: (minor: number[]) => numbe
   if (major <= CONTINUE_NEEDED) return major === CONTINUE_NEEDED;
   const text: GssBuffer = {};
   gss().displayStatus([0], minor[0] || major, minor[0] ? 2 : 1, null, [0], text);
-  const reason = gss().take(text).toString();
+  const said = gss().take(text).toString();
+  // The library turns to the ticket cache when the keytab lacks the principal, and reports only that second failure.
+  const reason = KEYTAB_KEY in conf && /No credentials cache/.test(said) ? 'the keytab has no key for it' : said;
   throw new TshellError('KERBEROS_FAILED', `Cannot ${doing} with Kerberos: ${reason}.`, {
     fault: 'cluster',
     remedy: remedyFor(reason, KEYTAB_KEY in conf),
@@ -163,6 +167,8 @@ export class GssContext {
     private readonly target: string,
     private readonly conf: HadoopConf,
   ) {
+    // Fails here if there is no library, as on a node, and so leaves nothing to close.
+    gss();
     this.credential = credentialOf(conf);
   }
 

@@ -11,6 +11,23 @@ export function passableTokens(): Tokens {
   );
 }
 
+/** What a launcher such as Oozie's hands over in place of a Kerberos login. */
+export const resourceManagerToken = (): Token | undefined =>
+  [...containerCredentials().tokens.values()].find(({ kind }) => kind === 'RM_DELEGATION_TOKEN');
+
+/**
+ * The principal that the delegation tokens stand for. HDFS's identifier starts with its version and YARN's with a
+ * protobuf tag; in both, the owner's length and name follow.
+ */
+export function tokenOwner(): string | undefined {
+  const token = [...containerCredentials().tokens.values()].find(({ kind }) =>
+    /^(RM|HDFS)_DELEGATION_TOKEN$/.test(kind),
+  );
+  if (!token) return undefined;
+  const length = token.identifier[1];
+  return length < 128 ? Buffer.from(token.identifier).toString('utf8', 2, 2 + length) : undefined;
+}
+
 /** Replaces the tokens of the same aliases, and keeps the rest. A reader sees the old file or the new. */
 export function replaceTokens(fresh: Tokens): void {
   const file = process.env.HADOOP_TOKEN_FILE_LOCATION;

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { HadoopAccess } from '../conf/values.ts';
 import { type CallOptions, IpcClient } from '../ipc/client.ts';
+import type { Login } from '../ipc/connection.ts';
 import { isRemote } from '../ipc/remote-error.ts';
 import { clientProtocol } from '../proto/yarn-protocols.ts';
 import type {
@@ -12,6 +13,7 @@ import type {
   Resource,
   SubmissionContext,
 } from '../proto/yarn-records.ts';
+import { resourceManagerToken } from '../security/token-file.ts';
 import { usesKerberos } from '../webhdfs/login.ts';
 import { resourceManagerEndpoints } from './addresses.ts';
 
@@ -34,6 +36,12 @@ export function hasEnded({ yarnApplicationState: state }: ApplicationReport): bo
   return state === 'FINISHED' || state === 'FAILED' || state === 'KILLED';
 }
 
+function loginFor(access: HadoopAccess): Login {
+  if (!usesKerberos(access.conf)) return { user: access.user };
+  const token = resourceManagerToken();
+  return token ? { token } : { kerberos: access, principalKey: 'yarn.resourcemanager.principal' };
+}
+
 export class ResourceManager {
   private readonly ipc: IpcClient<typeof clientProtocol>;
 
@@ -42,15 +50,11 @@ export class ResourceManager {
     private readonly retry: CallOptions = {},
   ) {
     const endpoints = resourceManagerEndpoints(access.conf, 'address');
-    const login = () =>
-      usesKerberos(access.conf)
-        ? { kerberos: access, principalKey: 'yarn.resourcemanager.principal' }
-        : { user: access.user };
     this.ipc = new IpcClient(clientProtocol, {
       daemon: 'ResourceManager',
       probe: 'getClusterMetrics',
       endpoints,
-      login,
+      login: () => loginFor(access),
     });
   }
 
