@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as cluster from './cluster.mjs';
 import { runJob } from './job.mjs';
-import { NODES } from './site.mjs';
+import { NODES, writeSite } from './site.mjs';
 
 const { active, freeze, kill, signal, start, until, yarnPage } = cluster;
 const PHASES = ['map', 'shuffle', 'save'];
@@ -157,18 +157,16 @@ export const scenarios = {
   },
 
   async 'closed-queues'(open) {
-    const root = 'yarn.scheduler.capacity.root';
-    const site = {
-      'yarn.acl.enable': true,
-      [`${root}.urgent.state`]: 'STOPPED',
-      [`${root}.urgent.acl_submit_applications`]: '*',
-      [`${root}.acl_submit_applications`]: 'nobody',
-      [`${root}.acl_administer_queue`]: 'nobody',
-    };
-    await withSite(site, async () => {
+    writeSite(cluster.root, {
+      'root.acl_submit_applications': 'nobody',
+      'root.acl_administer_queue': 'nobody',
+      'root.urgent.acl_submit_applications': '*',
+      'root.urgent.state': 'STOPPED',
+    });
+    await withSite({ 'yarn.acl.enable': true }, async () => {
       await assert.rejects(open(), /may not submit/);
       await assert.rejects(open({ 'yarn.queue': 'urgent' }), /is stopped/);
-    });
+    }).finally(() => writeSite(cluster.root));
   },
 
   async 'namenode-failover'(open) {

@@ -71,7 +71,8 @@ function xml(properties, prefix = '') {
   return `<configuration>\n${Object.entries(properties).map(property).join('')}</configuration>\n`;
 }
 
-export function writeSite(root) {
+/** `moreQueues` adds to capacity-scheduler.xml, whose keys a daemon's -D does not override. */
+export function writeSite(root, moreQueues = {}) {
   const conf = join(root, 'conf');
   for (const app of ['hdfs', 'datanode', 'static']) mkdirSync(join(conf, 'webapps', app), { recursive: true });
   const files = {
@@ -84,7 +85,7 @@ export function writeSite(root) {
     }),
     'hdfs-site.xml': xml(hdfsSite(root)),
     'yarn-site.xml': xml(yarnSite),
-    'capacity-scheduler.xml': xml(queues, 'yarn.scheduler.capacity.'),
+    'capacity-scheduler.xml': xml({ ...queues, ...moreQueues }, 'yarn.scheduler.capacity.'),
     'log4j.properties': [
       'log4j.rootLogger=INFO,console',
       'log4j.appender.console=org.apache.log4j.ConsoleAppender',

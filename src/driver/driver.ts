@@ -1,19 +1,21 @@
-/** The driver: answers the user's thread and the executors, and hosts the parts that plug into it. It handles only bytes. */
+/** The driver: owns the application's life and its jobs, and hosts the parts that plug into it. It handles only bytes. */
 
 import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isLogged } from '../config/log-level.ts';
 import { makeScratch, scratchRoots } from '../config/scratch.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
-import type { Handlers, Rpc } from '../net/rpc.ts';
-import { accumulatorService, type DriverApi, driverService, type JobRequest } from '../plan/driver-api.ts';
-import { type ClusterStatus, type DriverEvent, type ExecutorInfo, eventService } from '../plan/events.ts';
-import { executorService, type StagePlan, taskService } from '../plan/executor-api.ts';
+import type { Rpc } from '../net/rpc.ts';
+import { accumulatorService, driverService, type JobRequest } from '../plan/driver-api.ts';
+import { type ClusterStatus, type DriverEvent, eventService } from '../plan/events.ts';
+import type { StagePlan } from '../plan/executor-api.ts';
 import type { Code } from '../plan/graph.ts';
 import type { ConnectedExecutor, DriverHost, Environment } from '../plan/hosts.ts';
 import type { Backend } from './backend.ts';
+import { clientHandlers } from './client-requests.ts';
 import { Cluster, type ClusterHost } from './cluster.ts';
 import type { ExecutorPool } from './executor-pool.ts';
+import { serveExecutor } from './executor-requests.ts';
 import { JobRunner } from './job-runner.ts';
 import type { Recorder } from './recorder.ts';
 
@@ -24,9 +26,9 @@ const KILL_POLL_MS = 20;
 const KILL_POLLS = 250;
 
 export class Driver implements DriverHost, ClusterHost {
-  private cluster: Cluster;
-  private readonly runner: JobRunner;
-  private readonly broadcasts = new Map<number, Code>();
+  cluster: Cluster;
+  readonly runner: JobRunner;
+  readonly broadcasts = new Map<number, Code>();
   private readonly executorListeners: ((executor: ConnectedExecutor) => void)[] = [];
   private readonly jobEndListeners: JobEndListener[] = [];
   private readonly cleanUps: (() => void | Promise<void>)[] = [];
@@ -52,7 +54,7 @@ export class Driver implements DriverHost, ClusterHost {
       dropParked: (rddId) => this.cluster.dropParked(rddId),
     });
     this.cluster = new Cluster(this, this.runner, createBackend());
-    for (const link of [client, events]) link.serve(driverService, this.handlers());
+    for (const link of [client, events]) link.serve(driverService, clientHandlers(this));
     client.serve(eventService, { emit });
   }
 
@@ -62,7 +64,7 @@ export class Driver implements DriverHost, ClusterHost {
     this.cluster.start();
   }
 
-  private get pool(): ExecutorPool {
+  get pool(): ExecutorPool {
     return this.cluster.pool;
   }
 
@@ -113,6 +115,10 @@ export class Driver implements DriverHost, ClusterHost {
     this.lastActs.push(listener);
   }
 
+  serveExecutor(rpc: Rpc): void {
+    serveExecutor(this, rpc);
+  }
+
   announce(executor: ConnectedExecutor): void {
     for (const listener of this.executorListeners) listener(executor);
   }
@@ -139,7 +145,7 @@ export class Driver implements DriverHost, ClusterHost {
   }
 
   /** The lineage, the variables and the dependencies are all on this side, so a new application can go on with them. */
-  private reconnect(): void {
+  reconnect(): void {
     if (this.stopping) throw this.pool.failure;
     const { pool } = this;
     const ended = pool.supersede(new TshellError('RECONNECTED', 'The application was replaced by a new one.'));
@@ -150,7 +156,7 @@ export class Driver implements DriverHost, ClusterHost {
   }
 
   /** An application that never ran would only fail to start again, so that is left to the user. */
-  private revive(): void {
+  revive(): void {
     if (!this.pool.failure) return;
     if (!this.cluster.hasRun || this.stopping) throw this.pool.failure;
     this.emit({
@@ -161,7 +167,7 @@ export class Driver implements DriverHost, ClusterHost {
     this.reconnect();
   }
 
-  private async runJob(request: JobRequest, signal: AbortSignal): Promise<Uint8Array[][]> {
+  async runJob(request: JobRequest, signal: AbortSignal): Promise<Uint8Array[][]> {
     const sink = request.output.type === 'save' ? { shared: request.output.shared } : undefined;
     let succeeded = false;
     try {
@@ -182,95 +188,5 @@ export class Driver implements DriverHost, ClusterHost {
         await delay(KILL_POLL_MS);
       for (const listener of this.jobEndListeners) await listener({ sink, succeeded });
     }
-  }
-
-  private async waitForExecutors(
-    count: number,
-    timeoutMs: number | undefined,
-    signal: AbortSignal,
-  ): Promise<ExecutorInfo[]> {
-    this.revive();
-    if (this.cluster.isElastic && count > this.pool.wanted) this.cluster.request(count);
-    const { wanted } = this.pool;
-    if (count > wanted) {
-      throw new TshellError('TOO_FEW_EXECUTORS', `There will never be ${count} executors: ${wanted} are asked for.`, {
-        remedy: `Call sc.requestExecutors(${count}) first.`,
-      });
-    }
-    const deadline = timeoutMs === undefined ? undefined : AbortSignal.timeout(timeoutMs);
-    try {
-      await this.pool.until(
-        () => this.pool.active().length >= count,
-        deadline ? AbortSignal.any([signal, deadline]) : signal,
-      );
-    } catch (error) {
-      if (!deadline?.aborted) throw error;
-      const message = `Only ${this.pool.active().length} of ${count} executors had arrived after ${timeoutMs} ms.`;
-      throw new TshellError('TOO_FEW_EXECUTORS', message, {
-        fault: 'cluster',
-        remedy: 'Wait longer, or ask for fewer.',
-      });
-    }
-    return this.pool.active().map(({ info }) => info);
-  }
-
-  private handlers(): Handlers<DriverApi> {
-    const { runner } = this;
-    return {
-      define: (nodes) => runner.feed({ type: 'defined', nodes }),
-      broadcast: ({ id, bytes }) => void this.broadcasts.set(id, bytes),
-      release: (id) => {
-        if (!this.broadcasts.delete(id)) runner.feed({ type: 'released', rddId: id });
-        else for (const { rpc } of this.pool.members.values()) rpc.notify(executorService, 'dropBroadcast', id);
-      },
-      runJob: (request, signal) => this.runJob(request, signal),
-      jobs: () => runner.log.list(),
-      cancelJobs: ({ ids }) => (ids ?? runner.runningJobs()).filter((id) => runner.cancel(id)),
-      executors: () => this.pool.active().map(({ info }) => info),
-      executorUsage: async (_, signal) => {
-        const calls = this.pool.active().map(({ rpc }) => rpc.call(executorService, 'usage', undefined, signal));
-        return (await Promise.allSettled(calls)).flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
-      },
-      requestExecutors: (total) => {
-        this.revive();
-        this.cluster.request(total);
-      },
-      reconnect: () => this.reconnect(),
-      waitForExecutors: ({ count, timeoutMs }, signal) =>
-        this.waitForExecutors(count ?? this.pool.status().wanted, timeoutMs, signal),
-      status: () => this.pool.status(),
-      application: async (_, signal) => {
-        await this.pool.until(() => this.pool.application.applicationId !== undefined, signal);
-        return { id: this.pool.application.applicationId ?? '', uiUrl: this.pool.application.uiUrl ?? null };
-      },
-      stop: ({ outcome }) => this.stop(outcome),
-    };
-  }
-
-  serveExecutor(rpc: Rpc): void {
-    rpc.serve(eventService, {
-      emit: (event) => {
-        if (event.type !== 'output') this.emit(event);
-        else if (!this.runner.isLate(event.output)) this.emit({ ...event, output: this.runner.withJob(event.output) });
-      },
-    });
-    const isDebugging = isLogged(this.environment.settings, 'debug');
-    rpc.serve(taskService, {
-      rows: ({ taskId, bytes }) => this.runner.addRows(taskId, bytes),
-      ended: ({ taskId, outcome }) => {
-        if (isDebugging) this.describeEnd(taskId, outcome.type);
-        this.runner.taskEnded(taskId, outcome);
-      },
-      locate: (id) => this.pool.members.get(id)?.address ?? null,
-      parkingLot: () => this.cluster.parkingLot(),
-      broadcast: (id) => this.broadcasts.get(id) ?? null,
-    });
-  }
-
-  private describeEnd(taskId: number, outcome: string): void {
-    const task = this.runner.state.tasks.get(taskId);
-    if (!task) return;
-    const text = `Task ${task.stage.id}.${task.partition} on executor ${task.executor.id}: ${outcome}`;
-    this.emit({ type: 'notice', level: 'info', text });
   }
 }
