@@ -3,6 +3,7 @@ import { messageOf } from '../../errors/error.ts';
 import { confText, type HadoopAccess } from '../../hadoop/conf/values.ts';
 import type { Endpoint } from '../../hadoop/ipc/connection.ts';
 import type { Container, NodeReport } from '../../hadoop/proto/yarn-records.ts';
+import { usesKerberos } from '../../hadoop/webhdfs/login.ts';
 import { formatContainerId, parseContainerId } from '../../hadoop/yarn/ids.ts';
 import { ResourceManager } from '../../hadoop/yarn/resource-manager.ts';
 import type {
@@ -93,8 +94,10 @@ export class Heartbeat {
 
   /** Knowing the nodes only makes grants quicker, so the AM goes on without. */
   private async survey(): Promise<void> {
-    const { size } = this.parts;
-    const reports = await this.cluster.nodes().catch((error): NodeReport[] => {
+    const { size, hadoop } = this.parts;
+    // With Kerberos the list takes a login, which a container does not have.
+    const listing = usesKerberos(hadoop.conf) ? Promise.resolve([]) : this.cluster.nodes();
+    const reports = await listing.catch((error): NodeReport[] => {
       log(`Cannot list the nodes: ${messageOf(error)}`, 'warn');
       return [];
     });
