@@ -1,13 +1,14 @@
 /** Installs tshell's shuffle service as a site would: compiled against the cluster's own jars, on the NodeManagers' classpath. */
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { packageRoot } from '../config/layout.ts';
+import { messageOf } from '../errors/error.ts';
 import type { Java } from './java.ts';
 import type { Layout } from './layout.ts';
 
-/** Gives what yarn-site.xml needs for it; nothing where Java has no compiler. */
+/** Gives what yarn-site.xml needs for it; nothing where it cannot be compiled, since the cluster works without it. */
 export async function installShuffleService(
   { home }: Java,
   { conf, jars }: Layout,
@@ -18,15 +19,20 @@ export async function installShuffleService(
     .find(existsSync);
   if (!source || !existsSync(javac)) return {};
   mkdirSync(conf, { recursive: true });
-  await promisify(execFile)(javac, [
-    '-J-XX:TieredStopAtLevel=1',
-    '-proc:none',
-    '-cp',
-    join(jars, '*'),
-    '-d',
-    conf,
-    source,
-  ]);
+  try {
+    await promisify(execFile)(javac, [
+      '-J-XX:TieredStopAtLevel=1',
+      '-proc:none',
+      '-cp',
+      join(jars, '*'),
+      '-d',
+      conf,
+      source,
+    ]);
+  } catch (error) {
+    writeFileSync(join(conf, 'shuffle-service.log'), messageOf(error));
+    return {};
+  }
   return {
     'yarn.nodemanager.aux-services': 'tshell_shuffle',
     'yarn.nodemanager.aux-services.tshell_shuffle.class': 'tshell.yarn.ShuffleService',

@@ -132,6 +132,8 @@ export class Session implements ShellConnection {
   }
 
   private taskOutput(isOn = this.showsTaskOutput): boolean {
+    // What earlier jobs printed may still be in the driver's link, and falls under the earlier choice.
+    this.driver.drain();
     this.showsTaskOutput = isOn;
     return isOn;
   }

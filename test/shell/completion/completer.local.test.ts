@@ -59,7 +59,7 @@ test.each([
 test('hints at the signature of the call around the cursor', async () => {
   expect((await ask('hint', 'words.take(')).signature).toBe('take(n: number): string[]');
   const wide = 'sc.parallelize([{ name: "", address: { street: "", town: "", country: "" } }]).fold(';
-  expect((await ask('hint', wide)).signature).toBe('fold(zero: {…}, fn: Merge<{…}>): {…}');
+  expect((await ask('hint', wide)).signature).toBe('fold(zero: {…}, fn: Merge<{…}, {…}>): {…}');
   expect((await ask('hint', 'words')).signature).toBeNull();
 });
 
