@@ -150,6 +150,8 @@ export async function active(kind) {
 export const activateNameNode = (n) =>
   tool(`${HADOOP}.hdfs.tools.DFSHAAdmin`, '-transitionToActive', '--forceactive', `nn${n}`);
 
+export const yarnAdmin = (...args) => tool(`${HADOOP}.yarn.client.cli.RMAdminCLI`, ...args);
+
 export const safeMode = (step) => tool(`${HADOOP}.hdfs.tools.DFSAdmin`, '-safemode', step);
 
 export const yarnPage = async (path) =>
@@ -196,4 +198,13 @@ export async function destroy() {
   await until('the daemons to end', () => !processes().map(({ pid }) => signal(pid, 'SIGKILL')).length);
   for (const space of [CLUSTER_SPACE, CLIENT_SPACE]) run('ip', 'netns', 'delete', space);
   rmSync(root, { recursive: true, force: true });
+}
+
+/** Runs `scenario` under daemons of one kind that have these settings too. The next scenario gets ordinary ones. */
+export async function withSite(conf, scenario, kind = 'resourcemanager') {
+  const killBoth = () => Promise.allSettled([1, 2].map((n) => kill(kind, n)));
+  await killBoth();
+  for (const n of [1, 2]) start(kind, n, conf);
+  await heal();
+  await scenario().finally(killBoth);
 }

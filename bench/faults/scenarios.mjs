@@ -5,7 +5,7 @@ import * as cluster from './cluster.mjs';
 import { runJob } from './job.mjs';
 import { NODES, writeSite } from './site.mjs';
 
-const { active, freeze, kill, signal, start, until, yarnPage } = cluster;
+const { active, freeze, kill, signal, start, until, withSite, yarnPage } = cluster;
 const PHASES = ['map', 'shuffle', 'save'];
 
 /** With these, one failure that is counted fails the scenario. */
@@ -42,15 +42,6 @@ async function failOver(stop) {
   const old = await active('namenode');
   await stop('namenode', old);
   await cluster.activateNameNode(3 - old);
-}
-
-/** Runs `scenario` under ResourceManagers that have these settings too. The next scenario gets ordinary ones. */
-async function withSite(conf, scenario) {
-  const killBoth = () => Promise.allSettled([1, 2].map((n) => kill('resourcemanager', n)));
-  await killBoth();
-  for (const n of [1, 2]) start('resourcemanager', n, conf);
-  await cluster.heal();
-  await scenario().finally(killBoth);
 }
 
 export const scenarios = {

@@ -47,9 +47,9 @@ const dependencies = serveDependencies(driver);
 serveJvm(driver, dependencies);
 const web = new WebPart(driver, dependencies);
 const sendTokens = yarn?.keepTokensFresh(driver);
-driver.start(async () => {
+driver.start(async (thread) => {
   await dependencies.ready;
-  return dependencies.snapshot();
+  return dependencies.snapshot(thread);
 });
 
 // A caller that is blocked on this thread must never be left waiting for it.

@@ -31,7 +31,7 @@ export interface Artifact {
 }
 
 export interface Snapshot<A extends Artifact = Artifact> {
-  /** Grows with every change. */
+  /** Grows with every change, and no two lists of an application share one. */
   readonly version: number;
   /** The version at which the classpath last changed. JVMs keep their loaded classes while it stays the same. */
   readonly classpathVersion: number;
@@ -89,6 +89,14 @@ export const dependencyService = defineService<{
   /** Waits for changes under way, and fails if the start-up dependencies did. */
   current(): Installed;
 }>('dependencies');
+
+/** The same for one program of a session. Its list starts as the session's, and is its own from its first change. */
+export const programDependencyService = defineService<{
+  add(input: { thread: number; request: AddRequest }): ChangeReport;
+  remove(input: { thread: number; name: string }): ChangeReport;
+  current(thread: number): Installed;
+  forget(thread: number): void;
+}>('programDependencies');
 
 /** Served by an executor, to the driver and to its task threads. */
 export const installerService = defineService<{ install(snapshot: Snapshot): Installed }>('installer');

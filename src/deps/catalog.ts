@@ -101,9 +101,13 @@ export function withRemoved(present: readonly Artifact[], name: string): Revisio
   return { artifacts, changes };
 }
 
-export function nextSnapshot(snapshot: Snapshot, { artifacts, changes }: Revision): Snapshot {
+export function nextSnapshot(
+  snapshot: Snapshot,
+  { artifacts, changes }: Revision,
+  latest = snapshot.version,
+): Snapshot {
   const real = changes.filter(({ outcome }) => outcome !== 'unchanged');
-  const version = snapshot.version + (real.length ? 1 : 0);
+  const version = real.length ? latest + 1 : snapshot.version;
   const classpathChanged = real.some(({ artifact }) => isOnClasspath(artifact));
   return { version, classpathVersion: classpathChanged ? version : snapshot.classpathVersion, artifacts };
 }

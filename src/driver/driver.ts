@@ -11,6 +11,7 @@ import { type ClusterStatus, type DriverEvent, eventService } from '../plan/even
 import type { StagePlan } from '../plan/executor-api.ts';
 import type { Code } from '../plan/graph.ts';
 import type { ConnectedExecutor, DriverHost, Environment } from '../plan/hosts.ts';
+import { threadOf } from '../plan/threads.ts';
 import type { Backend } from './backend.ts';
 import { clientHandlers } from './client-requests.ts';
 import { Cluster, type ClusterHost } from './cluster.ts';
@@ -33,7 +34,7 @@ export class Driver implements DriverHost, ClusterHost {
   private readonly jobEndListeners: JobEndListener[] = [];
   private readonly cleanUps: (() => void | Promise<void>)[] = [];
   private readonly lastActs: Parameters<Driver['onStopping']>[0][] = [];
-  private dependencies = async (): Promise<Snapshot> => ({ version: 0 });
+  private dependencies = async (_thread: number): Promise<Snapshot> => ({ version: 0 });
   private scratch: string | undefined;
   private stopping: Promise<void> | undefined;
 
@@ -58,8 +59,8 @@ export class Driver implements DriverHost, ClusterHost {
     client.serve(eventService, { emit });
   }
 
-  /** `dependencies` gives the jars, files and modules that a job starting now should see. */
-  start(dependencies: () => Promise<Snapshot>): void {
+  /** `dependencies` gives the jars, files and modules that a job of that thread, starting now, should see. */
+  start(dependencies: (thread: number) => Promise<Snapshot>): void {
     this.dependencies = dependencies;
     this.cluster.start();
   }
@@ -179,7 +180,7 @@ export class Driver implements DriverHost, ClusterHost {
           text: 'No executors are asked for, so this job will wait. Try :executors 2.',
         });
       }
-      const rows = await this.runner.run(request, this.dependencies(), signal);
+      const rows = await this.runner.run(request, this.dependencies(threadOf(request.rddId)), signal);
       succeeded = true;
       return rows;
     } finally {

@@ -44,6 +44,7 @@ function yarnSite(layout: Layout, at: Addresses): Properties {
     'yarn.resourcemanager.webapp.address': at.resourceManagerWeb,
     'yarn.webapp.enable-rest-app-submissions': false,
     'yarn.application.classpath': `${layout.conf},${layout.jars}/*`,
+    'yarn.cluster.max-application-priority': 10,
     'yarn.scheduler.minimum-allocation-mb': 512,
     'yarn.scheduler.maximum-allocation-mb': NODE_MEMORY_MB,
     'yarn.scheduler.maximum-allocation-vcores': NODE_CORES,

@@ -9,12 +9,12 @@ import { createLinkEnds, type LinkEnd, ThreadLink } from '../net/thread-link.ts'
 import { driverService } from '../plan/driver-api.ts';
 import { eventService } from '../plan/events.ts';
 import type { Environment } from '../plan/hosts.ts';
+import { threadOf } from '../plan/threads.ts';
 import { type DriverThreadData, launchDriver } from '../rdd/launch.ts';
 import { CellsClient } from './cells-client.ts';
 import { liveCommands } from './commands/live.ts';
 import { Completer } from './completion/completer.ts';
 import type { ShellConnection, ShellEvent, ShellRequest } from './protocol.ts';
-import { threadOf } from './remote/shared-driver.ts';
 import { cellsService, outputService, sessionService } from './services.ts';
 
 function crashDisplay(thread: string, error: Error): Display {

@@ -23,7 +23,18 @@ describe('a session', () => {
   const attached = (stdin) => runCli(['attach', app], { ...options, stdin });
 
   beforeAll(async () => {
-    const flags = ['-nm', 'long-lived', '-at', 'KIND', '-s', '2', '-jm', '512m', '-Dyarn.appMasterEnv.WHERE=there'];
+    const flags = [
+      '-nm',
+      'long-lived',
+      '-at',
+      'KIND',
+      '-s',
+      '2',
+      '-jm',
+      '512m',
+      '-Dyarn.appMasterEnv.WHERE=there',
+      '-Dyarn.driver.memoryOverhead=3g',
+    ];
     const { code, stdout, stderr } = await runCli(['session', 'start', ...flags, ...ONE], options);
     expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: expect.stringMatching(/^application_\d+_\d+\n$/) });
     app = stdout.trim();
@@ -33,6 +44,8 @@ describe('a session', () => {
   test('is listed, and has the settings it was started with', async () => {
     expect((await runCli(['session', 'list'], options)).stdout).toMatch(new RegExp(`${app} │ long-lived`));
     expect(await applicationReport(app)).toMatchObject({ applicationType: 'KIND' });
+    await attached('sc.waitForExecutors()');
+    expect((await applicationReport(app)).allocatedMB).toBe(512 + 3072 + 1536);
     const heap = "require('node:worker_threads').resourceLimits.maxOldGenerationSizeMb";
     expect((await attached(`[process.env.WHERE, ${heap}]`)).stdout).toBe("[ 'there', 512 ]\n");
   });
@@ -61,20 +74,20 @@ describe('a session', () => {
     expect((await attached('1')).stdout).toMatch(/\] missed\n1\n$/);
   });
 
-  test('programs run side by side, each with its own modules, accumulators, output and exit code', async () => {
+  test('programs run side by side, each with its own modules, files, accumulators, output and exit code', async () => {
     const run = (name, n) => {
       write(`${name}/value.ts`, `export const n = ${n}\nexport const get = () => n`);
       write(
         `${name}/main.ts`,
-        `import { createContext } from 'tshell'
-         import { existsSync, writeFileSync } from 'node:fs'
+        `import { createContext, Files } from 'tshell'
+         import { existsSync, readFileSync, writeFileSync } from 'node:fs'
          import { get, n } from './value.ts'
          const [mine, theirs] = process.argv.slice(2)
          const sc = createContext()
          const total = sc.accumulator(0)
          writeFileSync(mine, '')
          while (!existsSync(theirs)) await new Promise((done) => setTimeout(done, 20))
-         sc.range(1).foreach(() => { total.add(get()); console.log('task', n) })
+         sc.range(1).foreach(() => { total.add(get()); console.log('task', /n = (.)/.exec(readFileSync(Files.get('own.txt'), 'utf8'))[1]) })
          console.log(total.value, typeof kept)
          sc.stop()
          process.exitCode = n`,
@@ -85,7 +98,7 @@ describe('a session', () => {
           '--session',
           app,
           '--files',
-          `value.ts#${name}.txt`,
+          'value.ts#own.txt',
           'main.ts',
           join(cwd, `up${n}`),
           join(cwd, `up${5 - n}`),
@@ -98,7 +111,7 @@ describe('a session', () => {
     expect(b, b.stderr).toMatchObject({ code: 5, stdout: expect.stringMatching(/^\[.*\] task 5\n5 undefined\n$/) });
     const { stdout } = await attached('kept.sum() === sum\n:deps');
     expect(stdout).toMatch(/^true\n.*notes/s);
-    expect(stdout).not.toMatch(/[ab]\.txt|value\.ts/);
+    expect(stdout).not.toMatch(/own\.txt|value\.ts/);
   });
 
   test('only its owner can attach', async () => {

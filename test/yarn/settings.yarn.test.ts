@@ -44,6 +44,7 @@ describe('one application with many settings', () => {
     await once(taken.listen(0), 'listening');
     ports = [taken.address().port, taken.address().port + 50];
     const settings = {
+      'yarn.priority': 7,
       'yarn.tags': 'one,two',
       'yarn.applicationType': 'Custom',
       'yarn.stagingDir': shared,
@@ -83,12 +84,13 @@ describe('one application with many settings', () => {
 
   const onExecutor = async (code) => (await shell.value(`sc.onExecutors(() => ${code})`))[0];
 
-  test("YARN's report has the name, user, queue, type, tags and sizes", () => {
+  test("YARN's report has the name, user, queue, type, priority, tags and sizes", () => {
     expect(report).toMatchObject({
       name: shell.name,
       user: 'ann',
       queue: 'root.adhoc',
       applicationType: 'Custom',
+      priority: 7,
       allocatedMB: 1536 + 2560,
     });
     expect(report.applicationTags.split(',').sort()).toEqual(['one', 'two']);

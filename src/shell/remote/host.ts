@@ -125,8 +125,6 @@ export class Host {
         const audience = { emit: (event: ShellEvent) => feed.push(event), drained: () => feed.drained() };
         const orders = { environment, file: mirrored(root, file), args, dependencies };
         const exitCode = await this.programs.run(orders, audience, gone.signal);
-        // It fails only when the session is ending.
-        await this.shared.removeDependenciesFrom(ownRoot).catch(() => {});
         feed.push({ type: 'closed', exitCode });
         await feed.drained();
         leave();

@@ -9,9 +9,10 @@ import { defineService } from '../../net/rpc.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../../net/thread-link.ts';
 import { eventService, type TaskOutput } from '../../plan/events.ts';
 import type { Environment } from '../../plan/hosts.ts';
+import { firstIdOf, threadOf } from '../../plan/threads.ts';
 import type { ShellEvent } from '../protocol.ts';
 import { outputService } from '../services.ts';
-import { firstIdOf, type SharedDriver, threadOf } from './shared-driver.ts';
+import type { SharedDriver } from './shared-driver.ts';
 
 /** Paths are the host's. */
 export interface ProgramOrders {

@@ -2,16 +2,11 @@
  * One driver for several threads of user code: a session's cells, and the programs submitted to it. The driver sees a
  * single client. Each thread numbers its RDDs, broadcasts and accumulators in a range of its own, so they never meet.
  */
-import { dependencyService } from '../../deps/artifact.ts';
+import { dependencyService, programDependencyService } from '../../deps/artifact.ts';
 import type { Message } from '../../net/rpc.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../../net/thread-link.ts';
 import { accumulatorService, type DriverApi, driverService } from '../../plan/driver-api.ts';
-
-const IDS_PER_THREAD = 2 ** 32;
-
-/** The cells are 0. */
-export const threadOf = (id: number): number => Math.floor(id / IDS_PER_THREAD);
-export const firstIdOf = (thread: number): number => thread * IDS_PER_THREAD;
+import { threadOf } from '../../plan/threads.ts';
 
 /** Notes what a program leaves with the driver, so that it can be freed however the program ends. */
 class ProgramLink extends ThreadLink {
@@ -56,23 +51,20 @@ export class SharedDriver {
     return (await this.driver.call(driverService, 'jobs', undefined)).some(({ state }) => state === 'running');
   }
 
-  /** Takes away the jars, files and modules that came from this folder. Another program may be using its packages. */
-  async removeDependenciesFrom(folder: string): Promise<void> {
-    const { artifacts } = await this.driver.call(dependencyService, 'current', undefined);
-    for (const { kind, origin } of artifacts) {
-      if (kind !== 'npm' && origin.includes(`${folder}/`))
-        await this.driver.call(dependencyService, 'remove', origin).catch(() => {});
-    }
-  }
-
-  /** When `link` closes, the program's jobs are cancelled and its data is freed. */
+  /** When `link` closes, the program's jobs are cancelled and its data and dependencies are freed. */
   connect(thread: number): { link: ThreadLink; end: LinkEnd } {
     const [mine, end] = createLinkEnds();
     const link = new ProgramLink(mine);
     link.forwardTo(() => this.driver);
+    link.serve(dependencyService, {
+      add: (request, signal) => this.driver.call(programDependencyService, 'add', { thread, request }, signal),
+      remove: (name, signal) => this.driver.call(programDependencyService, 'remove', { thread, name }, signal),
+      current: (_, signal) => this.driver.call(programDependencyService, 'current', thread, signal),
+    });
     this.threads.set(thread, link);
     void link.closed.then(() => {
       this.threads.delete(thread);
+      this.driver.notify(programDependencyService, 'forget', thread);
       for (const id of [...link.held].reverse()) this.driver.notify(driverService, 'release', id);
     });
     return { link, end };
