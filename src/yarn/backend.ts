@@ -1,7 +1,7 @@
 /** Executors from YARN: stages, submits, follows the AM from attempt to attempt, and leaves nothing behind. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend, BackendListener } from '../driver/backend.ts';
-import { interrupted, messageOf } from '../errors/error.ts';
+import { codeOf, interrupted, messageOf } from '../errors/error.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
@@ -79,7 +79,11 @@ class YarnRun {
     // No container reads the folder, so it is made while YARN looks for a node.
     const opened = accepted
       .then(() => area.open(application.id, prepared.files))
-      .catch(async (error) => this.fail(await area.explain(error)));
+      .catch(async (error) => {
+        // An AM that ended at once has removed the folder under the write, and its own reason follows.
+        const wasRemoved = codeOf(error) === 'NOT_FOUND' || /does not exist|No lease/.test(messageOf(error));
+        if (!wasRemoved) this.fail(await area.explain(error));
+      });
     this.live = { application, area, opened };
     await accepted;
     const uiUrl = `${proxyUrls(hadoop.conf)[0]}/proxy/${application.id}/`;

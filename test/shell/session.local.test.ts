@@ -170,6 +170,8 @@ describe('commands', () => {
     await out(':reset');
     shell.child.stdin.write(':load saved.ts\n');
     await shell.until(() => shell.output.stdout.split("'1.0'").length === 3, 'the saved cells ran');
+    // The saved cells include this helper's own marks, which must not spill into the next test.
+    await shell.run('');
   });
 
   test(':time, :conf, :executors and :output', async () => {
