@@ -81,8 +81,7 @@ class YarnRun {
       .then(() => area.open(application.id, prepared.files))
       .catch(async (error) => {
         // An AM that ended at once has removed the folder under the write, and its own reason follows.
-        const wasRemoved = codeOf(error) === 'NOT_FOUND' || /does not exist|No lease/.test(messageOf(error));
-        if (!wasRemoved) this.fail(await area.explain(error));
+        if (codeOf(error) !== 'NOT_FOUND') this.fail(await area.explain(error));
       });
     this.live = { application, area, opened };
     await accepted;

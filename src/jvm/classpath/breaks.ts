@@ -69,12 +69,15 @@ function flawOfMember(
   return scopeOf(declarer.name) === scopeOf(user) ? undefined : 'hidden';
 }
 
-function flawOfUse(use: Use, file: ClassFile, linker: Linker): Flaw | undefined {
-  const { kind, owner } = use;
-  const user = file.declaration;
+/** The class that a use names, or why it cannot be used; `null` where it is unknown. */
+function resolveOwner(owner: string, user: Declaration, linker: Linker): Declaration | Flaw | null {
   const type = owner === user.name ? user : linker.lookUp(owner);
-  if (!type) return type === null ? 'noClass' : undefined;
-  if (type !== user && !type.is(Access.public) && packageOf(owner) !== packageOf(user.name)) return 'hidden';
+  if (!type) return type === null ? 'noClass' : null;
+  return type !== user && !type.is(Access.public) && packageOf(owner) !== packageOf(user.name) ? 'hidden' : type;
+}
+
+function flawOfUse(use: Use, type: Declaration, file: ClassFile, linker: Linker): Flaw | undefined {
+  const { kind } = use;
   if (kind === 'class') return undefined;
   if (kind !== 'field' && type.is(Access.interface) !== (kind === 'interfaceMethod')) {
     return kind === 'method' ? 'isInterface' : 'notInterface';
@@ -115,8 +118,11 @@ function inheritanceBreaks(type: Declaration, linker: Linker): Break[] {
 /** What keeps a class from loading or running. Throws if its code is malformed. */
 export function breaksOf(file: ClassFile, linker: Linker): Break[] {
   const breaks = inheritanceBreaks(file.declaration, linker);
+  const owners: (Declaration | Flaw | null)[] = new Array(file.constants);
   for (const use of file.uses()) {
-    const flaw = flawOfUse(use, file, linker);
+    owners[use.ownerAt] ??= resolveOwner(use.owner, file.declaration, linker);
+    const type = owners[use.ownerAt];
+    const flaw = typeof type === 'string' ? type : type && flawOfUse(use, type, file, linker);
     if (!flaw) continue;
     const isOfClass = use.kind === 'class' || flaw === 'noClass' || flaw === 'isInterface' || flaw === 'notInterface';
     breaks.push({ flaw, owner: use.owner, member: isOfClass ? '' : file.memberAt(use.at) });

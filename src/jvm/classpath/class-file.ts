@@ -5,6 +5,8 @@ import { Declaration, hashBytes } from './declaration.ts';
 export interface Use {
   readonly kind: 'class' | 'field' | 'method' | 'interfaceMethod';
   readonly owner: string;
+  /** Its place in the pool, which is the same for all of a file's uses of it. */
+  readonly ownerAt: number;
   /** The member's key, and the place of its name for `memberAt`; 0 for a class. */
   readonly key: number;
   readonly at: number;
@@ -20,11 +22,12 @@ const KINDS = ['field', 'method', 'interfaceMethod'] as const;
 const [LDC, LDC_W, IINC, TABLE_SWITCH, LOOKUP_SWITCH, GET_STATIC, PUT_STATIC, INVOKE_STATIC, INVOKE_INTERFACE, WIDE] = [
   0x12, 0x13, 0x84, 0xaa, 0xab, 0xb2, 0xb3, 0xb8, 0xb9, 0xc4,
 ];
-const NAMES_A_CLASS = new Set([0xbb, 0xbd, 0xc0, 0xc1, 0xc5]);
+const NAMES_A_CLASS = [0xbb, 0xbd, 0xc0, 0xc1, 0xc5];
 
-/** The length of each instruction that has a fixed one. */
+/** The length of each instruction; 0 for those that have no fixed one. */
 const INSTRUCTION_BYTES = new Uint8Array(256).fill(1);
 for (const [bytes, ...ranges] of [
+  [0, TABLE_SWITCH, LOOKUP_SWITCH, WIDE, WIDE],
   [2, 0x10, 0x10, 0x12, 0x12, 0x15, 0x19, 0x36, 0x3a, 0xa9, 0xa9, 0xbc, 0xbc],
   [3, 0x11, 0x11, 0x13, 0x14, 0x84, 0x84, 0x99, 0xa8, 0xb2, 0xb8, 0xbb, 0xbb, 0xbd, 0xbd, 0xc0, 0xc1, 0xc6, 0xc7],
   [4, 0xc5, 0xc5],
@@ -37,6 +40,9 @@ for (const [bytes, ...ranges] of [
 const CODE = Buffer.from('Code').readUInt32BE();
 
 const [UNUSED, AS_INSTANCE, AS_STATIC, AS_EITHER] = [0, 1, 2, 3];
+
+/** How each constant of the file in hand is used. Shared, since a classpath has a hundred thousand files. */
+const how = new Uint8Array(2 ** 16);
 
 /** The Java release that a class file needs. */
 export const releaseOf = (bytes: Buffer): number => bytes.readUInt16BE(6) - 44;
@@ -51,6 +57,8 @@ export class ClassFile {
   /** Where each member's name is, and where each Code attribute's content starts. */
   private readonly members: number[] = [];
   private readonly code: number[] = [];
+  /** The members that method handles name. */
+  private readonly handled: number[] = [];
 
   constructor(readonly bytes: Buffer) {
     if (bytes.length < 10 || bytes.readUInt32BE() !== 0xcafebabe) throw new Error('it is not a class file');
@@ -64,6 +72,10 @@ export class ClassFile {
     const keys = this.members.map((at) => this.keyAt(at));
     const flags = this.members.map((at) => this.u2(at - 2));
     this.declaration = new Declaration(this.className(this.u2(start + 2)), this.u2(start), parents, keys, flags);
+  }
+
+  get constants(): number {
+    return this.offsets.length;
   }
 
   /** As `size:()I`, in the order of the declaration's keys. */
@@ -83,31 +95,32 @@ export class ClassFile {
   /** Only what instructions use: the pool also names classes that are never loaded, such as enclosing ones. */
   uses(): Use[] {
     const { bytes, offsets } = this;
-    const how: number[] = new Array(offsets.length).fill(UNUSED);
-    for (const start of this.code) this.walk(start + 8, bytes.readUInt32BE(start + 4), how);
-    for (const at of offsets) if (at && bytes[at - 1] === METHOD_HANDLE) how[this.u2(at + 1)] ||= AS_EITHER;
+    how.fill(UNUSED, 0, offsets.length);
+    for (const start of this.code) this.walk(start + 8, bytes.readUInt32BE(start + 4));
+    for (const index of this.handled) how[index] ||= AS_EITHER;
     const uses: Use[] = [];
     for (let index = 1; index < offsets.length; index++) {
       if (how[index] === UNUSED) continue;
       const tag = bytes[offsets[index] - 1];
-      const name = this.className(tag === CLASS ? index : this.u2(offsets[index]));
+      const ownerAt = tag === CLASS ? index : this.u2(offsets[index]);
+      const name = this.className(ownerAt);
       if (tag === CLASS) {
         const owner = name[0] === '[' ? /L(.*);/.exec(name)?.[1] : name;
-        if (owner) uses.push({ kind: 'class', owner, key: 0, at: 0, isStatic: undefined });
+        if (owner) uses.push({ kind: 'class', owner, ownerAt, key: 0, at: 0, isStatic: undefined });
       } else if (name[0] !== '[') {
         const at = offsets[this.u2(offsets[index] + 2)];
         const isStatic = how[index] === AS_EITHER ? undefined : how[index] === AS_STATIC;
-        uses.push({ kind: KINDS[tag - FIELD], owner: name, key: this.keyAt(at), at, isStatic });
+        uses.push({ kind: KINDS[tag - FIELD], owner: name, ownerAt, key: this.keyAt(at), at, isStatic });
       }
     }
     return uses;
   }
 
-  private walk(start: number, length: number, how: number[]): void {
+  private walk(start: number, length: number): void {
     const { bytes, offsets } = this;
     const end = Math.min(start + length, bytes.length);
     let literal = 0;
-    for (let at = start; at < end; at += this.instructionBytes(at, start)) {
+    for (let at = start; at < end; at += INSTRUCTION_BYTES[bytes[at]] || this.instructionBytes(at, start)) {
       const opcode = bytes[at];
       if (opcode >= GET_STATIC && opcode <= INVOKE_INTERFACE) {
         const index = this.u2(at + 1);
@@ -121,7 +134,7 @@ export class ClassFile {
         how[index] = AS_EITHER;
         // In load(Service.class, Own.class.getClassLoader()) the service is not the last class named.
         if (index !== literal && this.className(index) !== this.declaration.name) literal = index;
-      } else if (opcode > INVOKE_INTERFACE && NAMES_A_CLASS.has(opcode)) how[this.u2(at + 1)] = AS_EITHER;
+      } else if (opcode > INVOKE_INTERFACE && NAMES_A_CLASS.includes(opcode)) how[this.u2(at + 1)] = AS_EITHER;
     }
   }
 
@@ -129,7 +142,6 @@ export class ClassFile {
     const { bytes } = this;
     const opcode = bytes[at];
     if (opcode === WIDE) return bytes[at + 1] === IINC ? 6 : 4;
-    if (opcode !== TABLE_SWITCH && opcode !== LOOKUP_SWITCH) return INSTRUCTION_BYTES[opcode];
     const table = at + 4 - ((at - start) & 3);
     const first = bytes.readInt32BE(table + 4);
     const jumps = opcode === TABLE_SWITCH ? 4 + (bytes.readInt32BE(table + 8) - first + 1) * 4 : first * 8;
@@ -143,6 +155,7 @@ export class ClassFile {
       const tag = bytes[at++];
       if (!CONSTANT_BYTES[tag]) throw new Error('its constant pool is malformed');
       offsets[index] = at;
+      if (tag === METHOD_HANDLE) this.handled.push(this.u2(at + 1));
       if (tag === LONG || tag === DOUBLE) index++;
       at += CONSTANT_BYTES[tag] + (tag === UTF8 ? this.u2(at) : 0);
     }

@@ -84,6 +84,8 @@ export class Station {
     const java = await this.java;
     const readPlatform: PlatformReader = async (name) =>
       (await (await this.jvm.start()).order('platform', `${name}.class`)) as Buffer | null;
+    // The JVM starts while the jars are indexed. The linker meets a failure when it asks for itself.
+    if (java && readsPlatform) readPlatform('java/lang/Object').catch(() => {});
     const index = await ClassIndex.open(effectiveClasspath(installed, this.options.side), java);
     try {
       return await use(new Linker(index, java && readsPlatform ? readPlatform : undefined));

@@ -30,9 +30,13 @@ export class Survey {
 
   /** Reading every class takes seconds, so one side answers for all that have its classpath and its Java. */
   async conflicts(options: ConflictOptions): Promise<Shared<Finding[]>[]> {
+    const analyse = (side: string) => this.ask(side, 'conflicts', { snapshot: this.snapshot, options });
+    // The driver always answers for its own group, so it need not wait for the others to hash their jars.
+    const own = analyse('driver');
+    own.catch(() => {});
     const analyses = (await this.classpath()).map(async ({ sides }) => {
       for (const side of sides) {
-        const answer = await this.ask(side, 'conflicts', { snapshot: this.snapshot, options });
+        const answer = await (side === 'driver' ? own : analyse(side));
         if (answer) return [{ sides, answer }];
       }
       return [];
