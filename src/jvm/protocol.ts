@@ -64,6 +64,8 @@ export interface WhichReport {
 /** What can be asked about one side's classpath. */
 export interface Inspection {
   classpath(input: { snapshot: Snapshot }): ClasspathReport;
+  /** Equal for sides that have the same Java and the same jars, and far cheaper than `classpath`. */
+  fingerprint(input: { snapshot: Snapshot }): string;
   which(input: { snapshot: Snapshot; query: string }): WhichReport;
   conflicts(input: { snapshot: Snapshot; options: ConflictOptions }): Finding[];
 }

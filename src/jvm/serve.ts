@@ -102,6 +102,7 @@ function serveExecutor(host: ExecutorHost, installer: Installer): void {
   });
   driver.serve(inspectionService, {
     classpath: async (input, signal) => (await station.get()).inspection.classpath(input, signal),
+    fingerprint: async (input, signal) => (await station.get()).inspection.fingerprint(input, signal),
     which: async (input, signal) => (await station.get()).inspection.which(input, signal),
     conflicts: async (input, signal) => (await station.get()).inspection.conflicts(input, signal),
   });

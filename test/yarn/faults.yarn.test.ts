@@ -34,6 +34,8 @@ test('the next AM takes over the executors and their cache, and can add more', a
   await shell.run('const cached = sc.range(4).map(() => Math.random()).cache()');
   const before = await shell.value('[cached.collect(), sc.executors()]');
   const id = await shell.applicationId();
+  // YARN keeps only the containers that a node's heartbeat has reported as running, and no page shows when that is.
+  await new Promise((resolve) => setTimeout(resolve, 4000));
   process.kill(firstMasterPid(id), 'SIGKILL');
   await shell.waitFor('took over the executors', 'stderr');
   expect(await shell.value('[cached.collect(), sc.executors()]')).toEqual(before);

@@ -4,7 +4,7 @@ import { messageOf } from '../../errors/error.ts';
 import type { Handlers } from '../../net/rpc.ts';
 import { ClassIndex } from '../classpath/class-index.ts';
 import { findConflicts } from '../classpath/conflicts.ts';
-import { describeEntry } from '../classpath/describe.ts';
+import { describeEntry, fingerprintOf } from '../classpath/describe.ts';
 import { effectiveClasspath } from '../classpath/entries.ts';
 import { explain } from '../classpath/explain.ts';
 import { isPlatformName, Linker, type PlatformReader } from '../classpath/linker.ts';
@@ -50,6 +50,11 @@ export class Station {
         entries.push(await describeEntry(entry));
       }
       return { java: await this.java, entries };
+    },
+
+    fingerprint: async ({ snapshot }) => {
+      const entries = effectiveClasspath(await this.options.install(snapshot), this.options.side);
+      return `${await this.java} ${fingerprintOf(entries)}`;
     },
 
     which: async ({ snapshot, query: text }) => {

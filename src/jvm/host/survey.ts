@@ -31,12 +31,9 @@ export class Survey {
   /** Reading every class takes seconds, so one side answers for all that have its classpath and its Java. */
   async conflicts(options: ConflictOptions): Promise<Shared<Finding[]>[]> {
     const analyse = (side: string) => this.ask(side, 'conflicts', { snapshot: this.snapshot, options });
-    // The driver always answers for its own group, so it need not wait for the others to hash their jars.
-    const own = analyse('driver');
-    own.catch(() => {});
-    const analyses = (await this.classpath()).map(async ({ sides }) => {
+    const analyses = (await this.askAll('fingerprint', { snapshot: this.snapshot })).map(async ({ sides }) => {
       for (const side of sides) {
-        const answer = await (side === 'driver' ? own : analyse(side));
+        const answer = await analyse(side);
         if (answer) return [{ sides, answer }];
       }
       return [];
