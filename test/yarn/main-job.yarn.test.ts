@@ -77,9 +77,12 @@ test('the AM and the executors refuse a connection without the secret, which is 
     const env = environmentOf(pid);
     const { secrets, tokens } = decodeCredentials(readFileSync(env.HADOOP_TOKEN_FILE_LOCATION));
     const secret = secrets.get('tshell.secret');
-    const [port] = portsOf(pid).listening;
-    await expect(dial({ host: env.NM_HOST, port }, createSecret())).rejects.toMatchObject({ code: 'UNREACHABLE' });
-    (await dial({ host: env.NM_HOST, port }, secret)).close();
+    // The AM also has a port for its web pages, and the kernel lists them in any order.
+    const admitting = async (key) => {
+      const dials = portsOf(pid).listening.map(async (port) => (await dial({ host: env.NM_HOST, port }, key)).close());
+      return (await Promise.allSettled(dials)).filter(({ status }) => status === 'fulfilled').length;
+    };
+    expect([await admitting(createSecret()), await admitting(secret)]).toEqual([0, 1]);
 
     expect(env.LOG_DIRS.startsWith(nodesDir)).toBe(true);
     const logs = readdirSync(env.LOG_DIRS).map((name) => join(env.LOG_DIRS, name));

@@ -134,7 +134,7 @@ describe('one application with many settings', () => {
       await shell.value('sc.range(0, 100, 1, 4).map(n => [n % 2, 1]).reduceByKey((a, b) => a + b).values().collect()'),
     ).toEqual([50, 50]);
     const { connected } = portsOf(shell.child.pid);
-    expect(connected).toContain(portsOf(am).listening[0]);
+    expect(connected).toContain(Number(report.amRPCAddress.split(':')[1]));
     expect(connected).not.toContain(portsOf(await shell.value('sc.executors()[0].pid')).listening[0]);
   });
 
