@@ -71,7 +71,13 @@ export function millis(bare: 'ms' | 's'): (value: string) => number {
   return (value) => Math.round(quantity(value, TIMES, bare, 'a duration such as 200ms, 30s or 5min'));
 }
 
-export function portRange(value: string): { first: number; last: number } {
+/** Both ends are included. Port 0 stands for any free port. */
+export interface PortRange {
+  readonly first: number;
+  readonly last: number;
+}
+
+export function portRange(value: string): PortRange {
   const [, first, last = first] = /^\s*(\d+)(?:-(\d+))?\s*$/.exec(value) ?? [];
   if (!(Number(first) <= Number(last) && Number(last) <= 65535)) {
     throw new Error('expected a port, or a range such as 50000-50050');

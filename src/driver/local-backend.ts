@@ -1,6 +1,6 @@
 /** Executors as processes on this machine. They run the same code, over the same sockets, as those in containers. */
 import { type ChildProcess, spawn } from 'node:child_process';
-import { closeSync, openSync, readSync, rmSync, statSync } from 'node:fs';
+import { closeSync, openSync, rmSync, statSync } from 'node:fs';
 import { distFile } from '../config/layout.ts';
 import { makeScratch, scratchRoots } from '../config/scratch.ts';
 import { setting } from '../config/settings.ts';
@@ -8,6 +8,7 @@ import { executorCores } from '../config/sizing.ts';
 import { TshellError } from '../errors/error.ts';
 import { dial } from '../net/channel.ts';
 import type { Environment, LocalExecutorOptions } from '../plan/hosts.ts';
+import { readTail } from '../storage/local-bytes.ts';
 import type { Backend, BackendListener } from './backend.ts';
 
 const HOST = '127.0.0.1';
@@ -21,18 +22,8 @@ interface Child {
   isKilled: boolean;
 }
 
-function readTail(file: string): string {
-  const size = statSync(file, { throwIfNoEntry: false })?.size;
-  if (!size) return '';
-  const tail = Buffer.alloc(Math.min(size, 8192));
-  const descriptor = openSync(file, 'r');
-  readSync(descriptor, tail, { position: size - tail.length });
-  closeSync(descriptor);
-  return tail.toString();
-}
-
 function describeExit(code: number | null, signal: string | null, log: string): { reason: string; remedy?: string } {
-  const tail = readTail(log);
+  const tail = readTail(log, 8192).toString();
   if (/heap out of memory|Fatal JavaScript invalid size/.test(tail)) {
     return { reason: 'it ran out of memory', remedy: 'Raise --executor-memory, or use more partitions.' };
   }

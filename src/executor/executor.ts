@@ -5,6 +5,7 @@
 
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { PortRange } from '../config/key.ts';
 import { executorMemory } from '../config/memory.ts';
 import { makeScratch } from '../config/scratch.ts';
 import { setting } from '../config/settings.ts';
@@ -29,7 +30,7 @@ export interface ExecutorOptions {
   readonly host: string;
   /** Every interface, unless given. */
   readonly bindHost?: string;
-  readonly ports: { readonly first: number; readonly last: number };
+  readonly ports: PortRange;
   readonly localDirs: readonly string[];
   readonly containerId: string | null;
   /** Where people find this process's stdout. */

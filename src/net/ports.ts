@@ -1,9 +1,10 @@
+import type { PortRange } from '../config/key.ts';
 import { codeOf, TshellError } from '../errors/error.ts';
 
 /** Tries each port of a range in turn. `key` is the setting that gave it. */
 export async function onFreePort<T>(
   key: string,
-  { first, last }: { first: number; last: number },
+  { first, last }: PortRange,
   open: (port: number) => Promise<T>,
 ): Promise<T> {
   for (let port = first; port <= last; port++) {

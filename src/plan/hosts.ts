@@ -6,6 +6,7 @@
  * A part serves its own Rpc services on these connections. A task thread's call goes to its executor if that serves it,
  * and otherwise on to the driver.
  */
+import type { PortRange } from '../config/key.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { ThreadLink } from '../net/thread-link.ts';
@@ -77,7 +78,7 @@ export interface LocalExecutorOptions {
   readonly cores: number;
   readonly localDirs: readonly string[];
   readonly log: string;
-  readonly ports: { readonly first: number; readonly last: number };
+  readonly ports: PortRange;
   /** In hex. */
   readonly secret: string;
 }

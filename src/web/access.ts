@@ -2,6 +2,7 @@
 import { execFile } from 'node:child_process';
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
+import type { PortRange } from '../config/key.ts';
 import { type Settings, setting } from '../config/settings.ts';
 import { type Page, plainPage, servePages } from '../net/page-server.ts';
 import { onFreePort } from '../net/ports.ts';
@@ -44,7 +45,7 @@ export interface OwnServer {
 
 /** `portSetting` is named if no port is free. */
 export async function serveOwn(
-  { host, ports, portSetting }: { host: string; ports: { first: number; last: number }; portSetting: string },
+  { host, ports, portSetting }: { host: string; ports: PortRange; portSetting: string },
   answer: (visit: Visit) => Promise<Page>,
 ): Promise<OwnServer> {
   const key = Buffer.from(`/${randomBytes(16).toString('hex')}`);

@@ -3,6 +3,7 @@
  * are private and never logged, arrive byte for byte, and cost no trip to HDFS.
  */
 import { gunzipSync, gzipSync } from 'node:zlib';
+import type { PortRange } from '../config/key.ts';
 import type { Settings } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import type { HadoopAccess } from '../hadoop/conf/values.ts';
@@ -35,7 +36,7 @@ export interface MasterBriefing {
 export interface ExecutorBriefing {
   readonly id: string;
   readonly cores: number;
-  readonly ports: { readonly first: number; readonly last: number };
+  readonly ports: PortRange;
   readonly master: Address;
   readonly usesShuffleService: boolean;
   readonly confFiles: ConfFiles;

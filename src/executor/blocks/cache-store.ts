@@ -6,8 +6,9 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { StorageLevel } from '../../plan/graph.ts';
+import { readInto } from '../../storage/local-bytes.ts';
 import { type BlockId, blockGone, matches } from './api.ts';
-import { dirForTask, readInto } from './files.ts';
+import { dirForTask } from './files.ts';
 
 const READ_BYTES = 2 ** 20;
 

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
+import { readInto } from '../../storage/local-bytes.ts';
 import { type BlockId, blockGone, matches, type ShufflePiece, type ShuffleRead } from './api.ts';
-import { readInto, shuffleFile } from './files.ts';
+import { shuffleFile } from './files.ts';
 import { type MapIndex, planRead } from './map-output.ts';
 import { publish, withdraw } from './node-service.ts';
 

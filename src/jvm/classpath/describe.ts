@@ -1,9 +1,10 @@
 /** The origin, version and hash of a classpath entry. */
 import { createHash } from 'node:crypto';
-import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { once } from '../../deps/store.ts';
+import { readTail } from '../../storage/local-bytes.ts';
 import type { EntryReport } from '../protocol.ts';
 import { Container } from './container.ts';
 import type { Entry } from './entries.ts';
@@ -36,24 +37,12 @@ async function hashOf(path: string): Promise<string | null> {
 /** A jar ends in its table of contents, which has the checksums and the places of its files. */
 const TAIL_BYTES = 2 ** 16;
 
-function tailOf(path: string, size: number): Buffer {
-  const tail = Buffer.alloc(Math.min(size, TAIL_BYTES));
-  try {
-    const descriptor = openSync(path, 'r');
-    readSync(descriptor, tail, { position: size - tail.length });
-    closeSync(descriptor);
-  } catch {
-    // The analysis reports a jar that cannot be read.
-  }
-  return tail;
-}
-
 export function fingerprintOf(entries: readonly Entry[]): string {
   const digest = createHash('sha256');
   for (const { name, path, artifact } of entries) {
     const status = statSync(path, { throwIfNoEntry: false });
     digest.update(`${name} ${status?.isFile() ? status.size : !status} `);
-    if (status?.isFile()) digest.update(artifact?.hash ?? tailOf(path, status.size));
+    if (status?.isFile()) digest.update(artifact?.hash ?? readTail(path, TAIL_BYTES));
   }
   return digest.digest('hex');
 }
