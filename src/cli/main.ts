@@ -1,90 +1,15 @@
-/** The `tshell` command. It only parses: what a subcommand needs is imported when that runs, so `--help` is instant. */
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Argument, Command, CommanderError } from 'commander';
-import { packageRoot } from '../config/layout.ts';
+/** The `tshell` command: runs what the arguments name, and turns its end into an exit code. */
+import { CommanderError } from 'commander';
 import { exitCodes, isTshellError } from '../errors/error.ts';
-import { addCellFlags, addFlags, type Flags } from './flags.ts';
-import { addSessionCommands, withFlinkOptions } from './session-commands.ts';
-import { addYarnCommands } from './yarn-commands.ts';
-
-const EXAMPLES = `
-Examples:
-  tshell                                 a prompt, with executors on this machine
-  tshell --master yarn --num-executors 4 --executor-memory 2g
-  tshell --minicluster                   the same, on a private Hadoop
-  tshell -e 'sc.range(1e6).sum()'        evaluate and exit
-  tshell --keep-going < cells.ts         run a file cell by cell
-  tshell submit --master yarn job.ts in  run a program with its arguments
-
-Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
-3 the cluster could not be used, 130 interrupted.`;
-
-const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
+import { createCommand } from './commands.ts';
+import { withFlinkOptions } from './session-commands.ts';
 
 async function run(): Promise<number> {
   let exitCode = 0;
-  const program = new Command('tshell')
-    .description('An interactive TypeScript shell for Hadoop YARN.')
-    .exitOverride()
-    .enablePositionalOptions()
-    .showHelpAfterError('Run tshell --help to see the flags and commands.');
-  addFlags(addCellFlags(program))
-    .version(version, '-v, --version', 'print the version')
-    .helpOption('-h, --help', 'print this help')
-    .addHelpText('after', EXAMPLES)
-    .allowExcessArguments()
-    .action(async (flags: Flags, { args: [word] }: Command) => {
-      if (word !== undefined)
-        program.error(`error: unknown command '${word}'; to run a file, use tshell submit FILE or tshell -i FILE`);
-      exitCode = await (await import('./shell.ts')).runShell(flags, version);
-    });
-
   const done = (code: number): void => {
     exitCode = code;
   };
-  addSessionCommands(program, done);
-  addYarnCommands(program, done);
-
-  addFlags(program.command('submit'))
-    .option('--class <name>', "for a jar: the class to run (default: its manifest's Main-Class)")
-    .description('run a .ts or .js program')
-    .argument('<file>', 'the program; its createContext() takes these flags')
-    .argument('[args...]', "the program's own arguments")
-    .option('--supervise', 'in cluster mode, run it again if it fails')
-    .option('--session <app>', "run it on this session's executors")
-    .passThroughOptions()
-    .action(async (file: string, args: string[], flags: Flags) => {
-      exitCode = await (await import('./submit/submit.ts')).submit(file, args, flags);
-    });
-
-  // Commander would give flags that stand before a subcommand to the shell, and so drop them.
-  program.hook('preSubcommand', (_, command) => {
-    if (Object.keys(program.opts()).length > 0) program.error(`error: put the flags after '${command.name()}'`);
-  });
-
-  const minicluster = program.command('minicluster').description('run a private, real Hadoop on this machine');
-  for (const [verb, description] of [
-    ['start', 'start it if need be, and print export lines for eval'],
-    ['status', 'say whether it runs, and where'],
-    ['stop', 'stop it; the files in its HDFS stay'],
-  ] as const) {
-    const command = minicluster.command(verb).description(description).allowExcessArguments(false);
-    command.option('--secure', 'the one with Kerberos, which runs beside the plain one');
-    command.action(async () => {
-      exitCode = await (await import('./minicluster.ts'))[verb](command.opts());
-    });
-  }
-
-  program
-    .command('completion')
-    .description('print a Tab completion script for bash or zsh')
-    .addArgument(new Argument('<shell>').choices(['bash', 'zsh']))
-    .action(async (shell: 'bash' | 'zsh') => {
-      process.stdout.write((await import('./completion-scripts.ts'))[`${shell}Completion`](program));
-    });
-
-  await program
+  await createCommand(done)
     .hook('preAction', async () => (await import('./env-file.ts')).applyEnvFile())
     .parseAsync(withFlinkOptions(process.argv.slice(2)), { from: 'user' });
   return exitCode;
