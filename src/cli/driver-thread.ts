@@ -22,16 +22,18 @@ const { environment } = data;
 const isLocal = setting(environment.settings, 'master').kind === 'local';
 const hosted = data.master && (await import('../yarn/hosted/backend.ts'));
 const yarn = isLocal || hosted ? undefined : await import('../yarn/backend.ts');
+const credentials = isLocal ? undefined : await import('../yarn/credentials/driver.ts');
 
-function onMaster(rpc: Rpc): void {
+async function onMaster(rpc: Rpc): Promise<void> {
   web.attach(rpc);
-  sendTokens?.(rpc);
+  await tokens?.attach(rpc);
 }
 
 function createBackend(): Backend {
-  if (hosted && data.master) return hosted.createHostedBackend(environment, data.master, (rpc) => web.attach(rpc));
+  if (hosted && data.master) return hosted.createHostedBackend(environment, data.master, onMaster);
   const secret = createSecret();
-  return yarn ? yarn.createYarnBackend({ onMaster, environment, secret }) : new LocalBackend(environment, secret);
+  const jars = async () => tokens?.jars() ?? [];
+  return yarn ? yarn.createYarnBackend({ onMaster, environment, secret, jars }) : new LocalBackend(environment, secret);
 }
 
 // Opened only now: a link delivers as soon as it exists, and its services must be there.
@@ -46,7 +48,7 @@ serveSql(driver);
 const dependencies = serveDependencies(driver);
 serveJvm(driver, dependencies);
 const web = new WebPart(driver, dependencies);
-const sendTokens = yarn?.keepTokensFresh(driver);
+const tokens = credentials && new credentials.DriverTokens(driver, dependencies, Boolean(hosted));
 driver.start(async (thread) => {
   await dependencies.ready;
   return dependencies.snapshot(thread);

@@ -17,7 +17,7 @@ const table = { ...engineKeys, ...yarnKeys, ...depsKeys, ...storageKeys, ...form
 
 export type SettingName = keyof typeof table;
 
-/** A name that ends in `.*` declares a family, such as `executorEnv.*`. */
+/** A name with a `*` declares a family, such as `executorEnv.*`. */
 export const keys: Readonly<Record<string, Key<unknown>>> = table;
 
 /** What was set, by name without a prefix. Defaults are left out. */
@@ -30,10 +30,20 @@ export interface Layer {
   readonly values: Readonly<Record<string, string>>;
 }
 
+/** What `*` stands for, if the name is of this family. */
+function memberOf(family: string, name: string): string | undefined {
+  const [before, after] = family.split('*');
+  const fits = after !== undefined && name.startsWith(before) && name.slice(before.length).endsWith(after);
+  return fits ? name.slice(before.length, name.length - after.length) : undefined;
+}
+
 function lookUp(name: string): { name: string; key: Key<unknown> } | undefined {
   for (const [declared, key] of Object.entries(keys)) {
     if (declared === name || key.aliases?.includes(name)) return { name: declared, key };
-    if (declared.endsWith('.*') && name.startsWith(declared.slice(0, -1))) return { name, key };
+    for (const family of [declared, ...(key.aliases ?? [])]) {
+      const member = memberOf(family, name);
+      if (member !== undefined) return { name: declared.replace('*', () => member), key };
+    }
   }
   return undefined;
 }
@@ -84,10 +94,9 @@ export function setting<N extends SettingName>(settings: Settings, name: N): Val
 }
 
 /** The members of a family that are set, by the part of their name that `*` stands for. */
-export function settingFamily(settings: Settings, family: `${string}.*`): Record<string, string> {
-  const prefix = family.slice(0, -1);
-  const members = Object.entries(settings).filter(([name]) => name.startsWith(prefix));
-  return Object.fromEntries(members.map(([name, { text }]) => [name.slice(prefix.length), text]));
+export function settingFamily(settings: Settings, family: `${string}.*${string}`): Record<string, string> {
+  const members = Object.entries(settings).map(([name, { text }]) => [memberOf(family, name), text]);
+  return Object.fromEntries(members.filter(([member]) => member !== undefined));
 }
 
 export interface SettingRow {
@@ -99,7 +108,7 @@ export interface SettingRow {
 
 /** Every setting with its value and where that came from, sorted by name. */
 export function listSettings(settings: Settings): SettingRow[] {
-  const names = new Set([...Object.keys(keys).filter((name) => !name.endsWith('.*')), ...Object.keys(settings)]);
+  const names = new Set([...Object.keys(keys).filter((name) => !name.includes('*')), ...Object.keys(settings)]);
   return [...names].sort().map((name) => ({
     name,
     value: settings[name]?.text ?? keys[name].default,

@@ -16,7 +16,7 @@ import { installPackage } from './modules/npm.ts';
 import { type Blob, requireNodeFile, type Store } from './store.ts';
 
 interface Acquisition {
-  readonly host: DriverHost;
+  readonly host: Pick<DriverHost, 'environment' | 'emit'>;
   readonly store: Store;
   readonly present: readonly Artifact[];
   readonly signal: AbortSignal;

@@ -1,5 +1,17 @@
+import type { Settings } from '../config/settings.ts';
 import type { Token } from '../hadoop/security/credentials.ts';
 import { defineService } from '../net/rpc.ts';
 
-/** Served by the AM and by executors in containers. The driver calls it before the tokens that they have run out. */
-export const tokenService = defineService<{ replace(tokens: [alias: string, token: Token][]): void }>('tokens');
+export type TokenList = [alias: string, token: Token][];
+
+/** When each provider's tokens stop working, by its name; 0 where it has yet to give any. */
+export type Expiries = Readonly<Record<string, number>>;
+
+/** Served by executors in containers, and by a hosted driver to its AM. */
+export const tokenService = defineService<{ replace(tokens: TokenList): void }>('tokens');
+
+/** Served by the AM to whoever has a login: the driver, or a client of a hosted driver that has none. */
+export const masterTokenService = defineService<{
+  held(): { user: string; settings: Settings; expiries: Expiries; hasKeytab: boolean };
+  replace(fresh: { tokens: TokenList; expiries: Expiries }): void;
+}>('masterTokens');

@@ -11,6 +11,7 @@ import type { LocalResource } from '../hadoop/proto/yarn-records.ts';
 import { type Credentials, encodeCredentials } from '../hadoop/security/credentials.ts';
 import type { Tokens } from '../hadoop/security/token-file.ts';
 import type { Address } from '../net/channel.ts';
+import type { Expiries } from '../plan/tokens.ts';
 import type { ConfFiles } from './conf-files.ts';
 import type { Hosting } from './hosted/plan.ts';
 
@@ -31,6 +32,8 @@ export interface MasterBriefing {
   readonly runtime: StagedRuntime;
   readonly target: number;
   readonly hosting?: Hosting;
+  /** Of the tokens that go with it. */
+  readonly tokenExpiries?: Expiries;
 }
 
 export interface ExecutorBriefing {

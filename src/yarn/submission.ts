@@ -5,10 +5,12 @@ import type { ApplicationId, SubmissionContext } from '../hadoop/proto/yarn-reco
 import type { Tokens } from '../hadoop/security/token-file.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
 import type { Environment } from '../plan/hosts.ts';
+import type { Expiries } from '../plan/tokens.ts';
 import { ANYWHERE } from './am/placement.ts';
 import { type MasterBriefing, packBriefing } from './briefing.ts';
 import { hadoopOf } from './cluster.ts';
 import { readConfFiles } from './conf-files.ts';
+import { submissionTokens } from './credentials/obtain.ts';
 import { whyQueueRefused } from './diagnosis/application.ts';
 import { whyNeverFits, whyNoNodes } from './diagnosis/capacity.ts';
 import { asError } from './diagnosis/explanation.ts';
@@ -19,7 +21,6 @@ import { executorSize, masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
 import { preStagedLibraries } from './staging/libraries.ts';
 import { stageRuntime, type Watcher } from './staging/runtime.ts';
-import { submissionTokens } from './tokens.ts';
 import { historyUrl } from './tracking.ts';
 
 export interface Prepared {
@@ -27,6 +28,7 @@ export interface Prepared {
   readonly context: SubmissionContext;
   /** The HDFS paths that its containers will fetch. */
   readonly files: readonly string[];
+  readonly tokenExpiries: Expiries;
 }
 
 /** Gives a new application's id, unless the cluster could never run it. */
@@ -111,6 +113,7 @@ export async function prepare(
     secret,
     target,
     hosting,
+    jars,
   }: {
     rm: ResourceManager;
     area: StagingArea;
@@ -118,6 +121,7 @@ export async function prepare(
     secret: Uint8Array;
     target: number;
     hosting?: Hosting;
+    jars(): Promise<string[]>;
   },
   watcher: Watcher & { warning(text: string): void },
 ): Promise<Prepared> {
@@ -147,13 +151,15 @@ export async function prepare(
     watcher.warning(`${dir} is too large to send whole; containers will lack ${leftOut.join(', ')}.`);
   const resources = [...staged.value.resources, ...(await preStagedLibraries(environment, signal))];
   const runtime = { ...staged.value, resources };
+  const { tokens, expiries } = await submissionTokens({ environment, jars, signal, warning: watcher.warning });
   return {
     id: checked.value,
+    tokenExpiries: expiries,
     context: submissionContext(
       checked.value,
-      { settings, hadoop, confFiles, runtime, target, hosting },
+      { settings, hadoop, confFiles, runtime, target, hosting, tokenExpiries: expiries },
       secret,
-      await submissionTokens(hadoop, settings, signal),
+      tokens,
     ),
     files: [...staged.value.resources, ...(hosting?.resources ?? [])].map(({ value }) => value.resource?.file ?? ''),
   };

@@ -3,7 +3,7 @@ import { resolveSettings } from '../../src/config/settings.ts';
 import { loadHadoopConf } from '../../src/hadoop/conf/load.ts';
 import { ResourceManager } from '../../src/hadoop/yarn/resource-manager.ts';
 import { createEnvironment } from '../../src/storage/environment.ts';
-import { freshTokens, submissionTokens } from '../../src/yarn/tokens.ts';
+import { submissionTokens } from '../../src/yarn/credentials/obtain.ts';
 import { runCli } from '../support/cli.ts';
 import { keytabOf, secureCluster, secureEnv, TOKEN_LIFETIME_MS } from '../support/secure-cluster.ts';
 
@@ -45,15 +45,19 @@ test('a keytab logs in without a ticket, and only some may act for others', asyn
 
 test('gets one token for each file system, and learns when it expires', async () => {
   const { defaultFs } = secureCluster();
-  const settingsOf = (values) => resolveSettings([{ source: 'test', values }]).settings;
-  const settings = settingsOf({ 'spark.yarn.access.namenodes': `${defaultFs}/data` });
-  const { hadoop } = createEnvironment(settings, secureEnv);
-  const tokens = [...(await submissionTokens(hadoop, settings)).values()];
-  expect(tokens).toMatchObject([{ kind: 'HDFS_DELEGATION_TOKEN', service: new URL(defaultFs).host }]);
-  expect(Buffer.from(tokens[0].identifier).toString('latin1')).toContain('yarn');
+  const obtain = (values) =>
+    submissionTokens({
+      environment: createEnvironment(resolveSettings([{ source: 'test', values }]).settings, secureEnv),
+      jars: async () => [],
+      signal: new AbortController().signal,
+      warning: expect.unreachable,
+    });
   const asked = Date.now();
-  expect((await freshTokens(hadoop, settings)).expiresAt).toBeGreaterThanOrEqual(asked + TOKEN_LIFETIME_MS);
-  expect((await submissionTokens(hadoop, settingsOf({ 'yarn.security.tokens.hadoopfs.enabled': 'false' }))).size).toBe(
-    0,
-  );
+  const { tokens, expiries } = await obtain({ 'spark.yarn.access.namenodes': `${defaultFs}/data` });
+  expect([...tokens.values()]).toMatchObject([{ kind: 'HDFS_DELEGATION_TOKEN', service: new URL(defaultFs).host }]);
+  expect(Buffer.from([...tokens.values()][0].identifier).toString('latin1')).toContain('yarn');
+  expect(expiries.hadoopfs).toBeGreaterThanOrEqual(asked + TOKEN_LIFETIME_MS);
+  expect(expiries.hadoopfs).toBeLessThanOrEqual(Date.now() + TOKEN_LIFETIME_MS);
+  for (const prefix of ['security.credentials', 'yarn.security.credentials', 'spark.yarn.security.tokens'])
+    expect((await obtain({ [`${prefix}.hadoopfs.enabled`]: 'false' })).tokens.size).toBe(0);
 });

@@ -18,11 +18,15 @@ export const storageKeys = {
     aliases: ['yarn.access.namenodes', 'kerberos.access.hadoopFileSystems'],
     doc: 'More secure file systems that executors need delegation tokens for, such as `hdfs://other`.',
   },
-  'security.credentials.hadoopfs.enabled': {
+  'security.credentials.*.enabled': {
     parse: flag,
     default: 'true',
-    aliases: ['yarn.security.credentials.hadoopfs.enabled', 'yarn.security.tokens.hadoopfs.enabled'],
-    doc: 'Whether to get delegation tokens for HDFS on a cluster with Kerberos.',
+    aliases: ['yarn.security.credentials.*.enabled', 'yarn.security.tokens.*.enabled'],
+    doc: 'Whether to ask this credential provider for delegation tokens: `hadoopfs`, `hive`, `hbase` or one of your own.',
+  },
+  'security.credentials.providers': {
+    parse: list,
+    doc: 'Modules on this machine, separated by commas, each with a credential provider as its default export.',
   },
   'ssl.caFile': {
     parse: text,

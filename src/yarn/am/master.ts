@@ -8,11 +8,9 @@ import { setting } from '../../config/settings.ts';
 import { isTshellError, messageOf, TshellError } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
 import { isRemote, isTransient } from '../../hadoop/ipc/remote-error.ts';
-import { replaceTokens } from '../../hadoop/security/token-file.ts';
 import type { SchedulerClient } from '../../hadoop/yarn/scheduler-client.ts';
 import { type Address, dial } from '../../net/channel.ts';
 import type { Rpc } from '../../net/rpc.ts';
-import { tokenService } from '../../plan/tokens.ts';
 import { logLinkService } from '../../plan/web-api.ts';
 import type { MasterBriefing } from '../briefing.ts';
 import { exitNote, HOST } from '../hosted/plan.ts';
@@ -24,6 +22,7 @@ import { Fleet } from './fleet.ts';
 import { type HostEnd, startHost } from './host-process.ts';
 import { Launcher } from './launcher.ts';
 import { log } from './log.ts';
+import { MasterTokens } from './tokens.ts';
 
 interface Parts {
   readonly applicationId: string;
@@ -43,6 +42,7 @@ export class Master {
   readonly driver: DriverLink;
   private readonly fleet: Fleet;
   private readonly launcher: Launcher;
+  private readonly tokens: MasterTokens;
   private readonly registration: Promise<unknown>;
   /** In cluster mode, where the driver's process listens. */
   private readonly host: Promise<Address> | undefined;
@@ -52,6 +52,7 @@ export class Master {
   constructor(private readonly parts: Parts) {
     const { applicationId, attempt, briefing, secret, address, scheduler } = parts;
     this.driver = new DriverLink(briefing.settings, (absence) => this.onAbsent(absence));
+    this.tokens = new MasterTokens(briefing, this.driver);
     const launcher = new Launcher(briefing, secret, address);
     this.launcher = launcher;
     const fail = (error: unknown): void => this.fail(error);
@@ -74,7 +75,7 @@ export class Master {
   serve(rpc: Rpc): void {
     const { fleet, driver } = this;
     rpc.serve(logLinkService, { logUrl: (containerId) => this.launcher.logUrl(containerId) });
-    rpc.serve(tokenService, { replace: (tokens) => replaceTokens(new Map(tokens)) });
+    this.tokens.serve(rpc);
     rpc.serve(masterService, {
       attach: (attachment) => {
         log('The driver attached');

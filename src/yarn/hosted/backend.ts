@@ -13,7 +13,7 @@ import type { OwnMaster } from './plan.ts';
 export function createHostedBackend(
   environment: Environment,
   { applicationId, address, secret }: OwnMaster,
-  onMaster: (rpc: Rpc) => void,
+  onMaster: (rpc: Rpc) => Promise<void>,
 ): Backend {
   const { settings } = environment;
   const hadoop = hadoopOf(environment);
@@ -31,8 +31,8 @@ export function createHostedBackend(
         scratch: { scheme: 'hdfs', authority: area.authority, path: `${area.applications}/${applicationId}` },
       });
       dial(address, secret)
-        .then((rpc) => {
-          onMaster(rpc);
+        .then(async (rpc) => {
+          await onMaster(rpc);
           return roster?.follow({ rpc, address }, fail);
         })
         .catch(fail);

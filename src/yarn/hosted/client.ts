@@ -10,6 +10,7 @@ import type { Rpc } from '../../net/rpc.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import { Application } from '../application.ts';
 import { hadoopOf } from '../cluster.ts';
+import { withStartupJars } from '../credentials/jars.ts';
 import { whyEnded } from '../diagnosis/application.ts';
 import { asError } from '../diagnosis/explanation.ts';
 import { masterService, REFUSAL_MS } from '../protocol.ts';
@@ -58,7 +59,9 @@ export async function launchHosted(
     throw await area.explain(error);
   });
   const target = setting(settings, 'executor.instances');
-  const prepared = await prepare({ rm, area, environment, secret, target, hosting: { ...plan, resources } }, reporter);
+  const prepared = await withStartupJars(environment, reporter.signal, (jars) =>
+    prepare({ rm, area, environment, secret, target, hosting: { ...plan, resources }, jars }, reporter),
+  );
   const application = new Application(rm, environment, prepared, {
     progress: ({ detail }) => detail && reporter.progress(detail),
     warning: reporter.warning,
