@@ -21,6 +21,7 @@ const stageTable: Encoder = (batches, { options }, findings) => {
 
 async function encoderFor({ method, table }: Sink): Promise<Encoder> {
   if (isTable(method) && !table) return stageTable;
+  if (method === 'transcribe') return (await import('./csv/transcript.ts')).encodeTranscript;
   if (method === 'saveAsObjectFile') return encodeObjects;
   if (method === 'saveAsParquet') return (await import('./parquet/write.ts')).encodeParquet;
   if (isTable(method)) return (await import('./csv/write.ts')).encodeCsv;

@@ -12,6 +12,7 @@ import type {
   SaveOptions,
   SaveParquetOptions,
   SaveTextOptions,
+  SinkRequest,
 } from '../formats/sink/sink.ts';
 import { type Action, ask } from './action.ts';
 import { ActionBase, lineageOf, type Result } from './action-base.ts';
@@ -20,17 +21,27 @@ import type { Lineage } from './lineage.ts';
 
 export type { ExportCsvOptions, SaveCsvOptions, SaveOptions, SaveParquetOptions, SaveTextOptions };
 
-function* save(lineage: Lineage, method: SaveMethod, path: string, given?: AnySaveOptions): Action<void> {
+/** Gives the receipts of the parts. */
+export function* runSave(lineage: Lineage, request: SinkRequest): Action<Receipt[]> {
+  const { id, sink } = yield* ask(formatsService, 'prepare', request);
+  for (let job = { lineage, sink }; ; ) {
+    const receipts = (yield* runSink(job.lineage, job.sink, request.method)) as Receipt[];
+    const next = yield* ask(formatsService, 'advance', { id, receipts });
+    if (!next) return receipts;
+    job = { lineage: lineageOf(lineage.engine.source(next.source)), sink: next.sink };
+  }
+}
+
+function* save(
+  lineage: Lineage,
+  method: Exclude<SaveMethod, 'transcribe'>,
+  path: string,
+  given?: AnySaveOptions,
+): Action<void> {
   if (typeof path !== 'string' || !path.trim()) {
     throw new TshellError('BAD_PATH', `${method} takes the path to write to, not ${inspect(path)}.`);
   }
-  const { id, sink } = yield* ask(formatsService, 'prepare', { method, path, options: checkOptions(method, given) });
-  for (let job = { lineage, sink }; ; ) {
-    const receipts = (yield* runSink(job.lineage, job.sink, method)) as Receipt[];
-    const next = yield* ask(formatsService, 'advance', { id, receipts });
-    if (!next) return;
-    job = { lineage: lineageOf(lineage.engine.source(next.source)), sink: next.sink };
-  }
+  yield* runSave(lineage, { method, path, options: checkOptions(method, given) });
 }
 
 export function saveObjects(lineage: Lineage, path: string): Action<void> {

@@ -43,6 +43,8 @@ export interface CsvDetails extends RecordSettings, SampleRules {
   readonly form: RowForm;
   readonly names: readonly string[];
   readonly types: readonly ColumnType[];
+  /** Whether tasks give passages of a transcript, and not rows. */
+  readonly isTranscribed?: boolean;
 }
 
 interface Layout {

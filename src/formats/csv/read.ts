@@ -11,6 +11,7 @@ import { HEADER_RECORDS } from './header.ts';
 import { type CsvDetails, type CsvOptions, findLayout } from './layout.ts';
 import { Sample } from './sample.ts';
 import { Scanner } from './scanner.ts';
+import { Transcriber } from './transcript.ts';
 
 function isEmptyRecord({ cells, isQuoted, count }: Scanner, quotesAll: boolean): boolean {
   for (let i = 0; i < count; i++) if (cells[i].trim() || (isQuoted[i] && !quotesAll)) return false;
@@ -98,7 +99,8 @@ export const csv: InputFormat<CsvOptions, CsvDetails> = {
     try {
       if (range.start > 0 && !file.isCuttable) return;
       const { dataStart, order } = findLayout(await Sample.of(file, details), details, HEADER_RECORDS);
-      const parser = new RowParser(details, order);
+      const rows = new RowParser(details, order);
+      const parser = details.isTranscribed ? new Transcriber(details, order, rows) : rows;
       const { dialect, maxRecordBytes } = details;
       const source = context.runId;
       const reader = {

@@ -7,6 +7,7 @@
  * the rows as object files and reports their shapes; the second writes them out under the merged one.
  */
 import type { Location } from '../../storage/file-system.ts';
+import type { TranscriptFacts } from '../csv/transcript-facts.ts';
 import type { Shape } from '../shape.ts';
 import type { Table, TableSample } from '../table.ts';
 
@@ -39,7 +40,8 @@ export interface SaveParquetOptions extends SaveOptions, Pick<ExportCsvOptions, 
   readonly compression?: 'none' | 'snappy' | 'gzip';
 }
 
-export type SaveMethod = `saveAs${'TextFile' | 'Json' | 'Csv' | 'Parquet' | 'ObjectFile'}` | 'exportCsv';
+/** `transcribe` is not public: it writes the passages of csv/transcript.ts. */
+export type SaveMethod = `saveAs${'TextFile' | 'Json' | 'Csv' | 'Parquet' | 'ObjectFile'}` | 'exportCsv' | 'transcribe';
 
 export type AnySaveOptions = Omit<SaveCsvOptions, 'compression'> & SaveParquetOptions;
 
@@ -63,6 +65,7 @@ export interface Sink extends Omit<SinkRequest, 'path'> {
 export interface Findings {
   table?: TableSample;
   shape?: Shape;
+  transcript?: TranscriptFacts;
   /** Why the rows will not read back as they are. */
   warning?: string;
 }

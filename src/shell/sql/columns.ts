@@ -1,6 +1,6 @@
 /** From the kinds of value that were seen in all rows to SQL types that hold them without loss. */
 import { describeKinds, isOnly, Kind, NOTHING, NUMBERS, type Shape } from '../../formats/shape.ts';
-import { quoteName, quoteText } from './tokens.ts';
+import { quoteName } from './tokens.ts';
 
 /** Told of each place that no one type can hold, and that SQL therefore gets as text. */
 export type OnText = (path: string, why: string) => void;
@@ -20,7 +20,7 @@ const SCALARS: [number, string][] = [
 const hasValues = ({ kinds }: Shape): boolean => (kinds & ~Kind.null) !== 0;
 
 /** SQL takes `a` and `A` for one name, and has no empty one. */
-function areDistinct(names: readonly string[]): boolean {
+export function areDistinct(names: readonly string[]): boolean {
   return new Set(['', ...names.map((name) => name.toLowerCase())]).size === names.length + 1;
 }
 
@@ -62,21 +62,4 @@ export function columnsOf({ fields = [] }: Shape, onText: OnText): Column[] {
     if (!hasValues(shape)) return { field, name };
     return { field, name, type: isOnly(shape, Kind.bytes) ? 'BLOB' : typeOf(shape, name, onText) };
   });
-}
-
-/** A query that gives these columns, which all have a type, from files of JSON lines. */
-export function readingJson(columns: readonly Column[], files: string, maxLineBytes: number): string {
-  const source = `${files}, format = 'newline_delimited', hive_partitioning = false, maximum_object_size = ${maxLineBytes}`;
-  const storedAs = (type?: string) => (type === 'BLOB' ? 'VARCHAR' : type);
-  const isDirect = columns.length > 0 && areDistinct(columns.map(({ field }) => field));
-  const selected = columns.map(({ field, name, type }) => {
-    const pointer = quoteText(`/${field.replaceAll('~', '~0').replaceAll('/', '~1')}`);
-    const value = isDirect
-      ? quoteName(field)
-      : `CAST(json ${storedAs(type) === 'VARCHAR' ? '->>' : '->'} ${pointer} AS ${storedAs(type)})`;
-    return `${type === 'BLOB' ? `from_base64(${value})` : value} AS ${quoteName(name)}`;
-  });
-  if (!isDirect) return `SELECT ${selected.join(', ') || 'true'} FROM read_json_objects(${source})`;
-  const types = columns.map(({ field, type }) => `${quoteName(field)}: ${quoteText(storedAs(type) ?? '')}`);
-  return `SELECT ${selected.join(', ')} FROM read_json(${source}, records = true, columns = {${types.join(', ')}})`;
 }

@@ -6,40 +6,22 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../../errors/error.ts';
-import type { Shape } from '../../formats/shape.ts';
-import { folderTable } from '../../formats/source/folders.ts';
 import { isRdd } from '../../rdd/action-base.ts';
 import { badArgument } from '../../rdd/arguments.ts';
 import type { Context } from '../../rdd/context.ts';
 import type { RDD } from '../../rdd/rdd.ts';
-import type { LocalFile } from './api.ts';
 import type { SqlClient } from './client.ts';
-import { columnsOf, readingJson } from './columns.ts';
+import { type Column, columnsOf } from './columns.ts';
+import { quotePath, quotePaths, readingJson, readingParquet, readingTranscript } from './readers.ts';
 import type { Reference } from './references.ts';
-import { stageRdd, stageRows } from './staging.ts';
-import { quoteName, quoteText } from './tokens.ts';
+import { stageRdd, stageRows, stageTranscript } from './staging.ts';
+import { quoteName } from './tokens.ts';
 
 /** Files stay loaded for later queries, until this many others have been used. */
 const FILES_KEPT = 8;
 /** DuckDB takes twice this much memory for each thread, so it is raised only for rows that need it. */
 const LINE_BYTES = 2 ** 22;
 const MAX_LINE_BYTES = 2 ** 29;
-
-/** DuckDB takes every path for a pattern. */
-const quotePath = (path: string): string => quoteText(path.replace(/[*?[]/g, '[$&]'));
-const quotePaths = (paths: readonly string[]): string => `[${paths.map(quotePath).join(', ')}]`;
-
-/** `key=value` folders get the types that `sc.parquet` gives them. */
-function readingParquet(files: readonly LocalFile[]): string {
-  const types = [...folderTable(files)].map(([name, values]) => {
-    const known = values.filter((value) => value !== null);
-    const number = known.some((value) => typeof value === 'number' && !Number.isInteger(value)) ? 'DOUBLE' : 'BIGINT';
-    const type = { number, bigint: number, boolean: 'BOOLEAN' }[typeof known[0] as string] ?? 'VARCHAR';
-    return `${quoteName(name)}: '${type}'`;
-  });
-  const hive = types.length ? `true, hive_types_autocast = false, hive_types = {${types.join(', ')}}` : 'false';
-  return `FROM read_parquet(${quotePaths(files.map(({ path }) => path))}, union_by_name = true, hive_partitioning = ${hive})`;
-}
 
 export class Inputs {
   /** Schemas to drop when the query is over, or after Ctrl-C, when the next begins. */
@@ -51,6 +33,8 @@ export class Inputs {
   private readonly used = new Set<string>();
   /** Views of this query that have no rows, and so no known columns, with the columns given to them so far. */
   private readonly blanks = new Map<string, Set<string>>();
+  /** Schemas whose view reads a transcript each time, with the step that loads it. That pays from the second use on. */
+  private readonly unloaded = new Map<string, () => void>();
 
   constructor(
     private readonly sc: Context,
@@ -77,7 +61,12 @@ export class Inputs {
     const view = `${schema}.${quoteName(alias)}`;
     this.used.add(schema);
     // A ROLLBACK or a restart may have taken it away, so the database is asked.
-    if (!this.client.hasTable(alias, schema)) {
+    if (this.client.hasTable(alias, schema)) {
+      this.unloaded.get(schema)?.();
+      this.unloaded.delete(schema);
+    } else {
+      // What a ROLLBACK or an interrupted query left would stand in the way.
+      rmSync(this.folderOf(schema), { recursive: true, force: true });
       if (!this.pinned.has(schema)) this.passing.add(schema);
       if (format !== 'parquet')
         this.load(schema, alias, format === 'csv' ? this.sc.csv(paths, options) : this.sc.json(paths));
@@ -123,6 +112,7 @@ export class Inputs {
       }
       this.passing.delete(schema);
       this.kept.delete(schema);
+      this.unloaded.delete(schema);
     }
     this.used.clear();
     this.blanks.clear();
@@ -140,37 +130,52 @@ export class Inputs {
   }
 
   private define(schema: string, view: string, query: string): string {
-    this.client.run(`CREATE SCHEMA IF NOT EXISTS ${schema}; CREATE VIEW ${view} AS ${query}`);
+    this.client.run(`CREATE SCHEMA IF NOT EXISTS ${schema}; CREATE OR REPLACE VIEW ${view} AS ${query}`);
     return view;
   }
 
   private load(schema: string, alias: string, rows: Iterable<unknown>): string {
     const [folder, view] = [this.folderOf(schema), `${schema}.${quoteName(alias)}`];
-    const shape: Shape = isRdd(rows) ? stageRdd(rows as RDD<unknown>, folder) : stageRows(rows, folder);
+    const table = `${schema}.${quoteName(`${alias} rows`)}`;
+    const transcript = isRdd(rows) ? stageTranscript(rows as RDD<unknown>, folder) : undefined;
+    const shape = transcript?.shape ?? (isRdd(rows) ? stageRdd(rows as RDD<unknown>, folder) : stageRows(rows, folder));
     const files = readdirSync(folder)
       .filter((name) => name.startsWith('part-'))
       .sort()
-      .map((name) => join(folder, name));
-    if (files.every((file) => statSync(file).size === 0)) {
+      .map((name) => join(folder, name))
+      .filter((file) => statSync(file).size > 0);
+    if (files.length === 0) {
       this.blanks.set(view, new Set());
       return this.define(schema, view, 'SELECT NULL AS value WHERE false');
     }
     const columns = columnsOf(shape, (path, why) => this.client.warn(`SQL takes ${alias}.${path} as text: ${why}.`));
-    const typed = columns.filter(({ type }) => type);
-    const table = `${schema}.${quoteName(`${alias} rows`)}`;
+    const selected = columns.map(({ name, type }) => `${type ? '' : 'NULL AS '}${quoteName(name)}`);
+    const over = (source: string) =>
+      this.define(schema, view, `SELECT ${selected.join(', ') || 'NULL AS value'} FROM ${source}`);
+    if (!transcript) {
+      this.loadJson(schema, table, columns, files);
+      rmSync(folder, { recursive: true });
+      return over(table);
+    }
+    const reading = readingTranscript(columns, files, transcript);
+    // The files stay, as a ROLLBACK may bring back the view that reads them.
+    this.unloaded.set(schema, () => {
+      this.client.run(`CREATE OR REPLACE TABLE ${table} AS ${reading}`);
+      over(table);
+    });
+    return over(`(${reading})`);
+  }
+
+  private loadJson(schema: string, table: string, columns: readonly Column[], files: readonly string[]): void {
     for (let lineBytes = LINE_BYTES; ; lineBytes *= 4) {
       try {
-        this.client.run(
-          `CREATE SCHEMA IF NOT EXISTS ${schema}; CREATE TABLE ${table} AS ${readingJson(typed, quotePaths(files), lineBytes)}`,
-        );
-        break;
+        const reading = readingJson(columns, files, lineBytes);
+        this.client.run(`CREATE SCHEMA IF NOT EXISTS ${schema}; CREATE TABLE ${table} AS ${reading}`);
+        return;
       } catch (error) {
         const isTooLong = codeOf(error) === 'SQL_FAILED' && /maximum_object_size/.test(String(error).split('\n')[0]);
         if (!isTooLong || lineBytes > MAX_LINE_BYTES) throw error;
       }
     }
-    rmSync(folder, { recursive: true });
-    const selected = columns.map(({ name, type }) => `${type ? '' : 'NULL AS '}${quoteName(name)}`);
-    return this.define(schema, view, `SELECT ${selected.join(', ') || 'NULL AS value'} FROM ${table}`);
   }
 }
