@@ -55,7 +55,8 @@ export function status({ secure }: Choice): number {
     found.state === 'stopped'
       ? []
       : [
-          ['Hadoop', found.hadoopVersion],
+          ['Hadoop', found.edition.hadoop],
+          ['scheduler', found.edition.scheduler],
           ['HDFS', found.defaultFs],
           ['NameNode page', found.nameNodeUrl],
           ['YARN page', found.resourceManagerUrl],

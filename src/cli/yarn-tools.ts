@@ -95,7 +95,8 @@ export function cluster(flags: Flags): Promise<number> {
         queue: queue.name,
         state: !queue.isRunning ? 'stopped' : queue.maySubmit ? 'open' : 'denied',
         share: percent(queue.capacity),
-        limit: percent(queue.maximumCapacity),
+        // The Fair scheduler reports no limit.
+        ...(queues.some(({ maximumCapacity }) => maximumCapacity > 0) && { limit: percent(queue.maximumCapacity) }),
         used: mebibytes(queue.usedMb),
         running: queue.runningApplications,
         waiting: queue.waitingApplications,

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { DEPENDENCY_PLUGIN, runMaven } from '../deps/run-maven.ts';
 import { TshellError } from '../errors/error.ts';
-import { HADOOP_VERSION } from './layout.ts';
+import type { Layout } from './layout.ts';
 import { withLock } from './lock.ts';
 
 const ARTIFACTS = [
@@ -18,7 +18,7 @@ const ARTIFACTS = [
 ];
 
 const dependency = (artifact: string): string =>
-  `<dependency><groupId>org.apache.hadoop</groupId><artifactId>${artifact}</artifactId><version>${HADOOP_VERSION}</version></dependency>`;
+  `<dependency><groupId>org.apache.hadoop</groupId><artifactId>${artifact}</artifactId><version>\${hadoop.version}</version></dependency>`;
 
 const POM = `<project><modelVersion>4.0.0</modelVersion>
 <groupId>tshell</groupId><artifactId>minicluster</artifactId><version>1</version><packaging>pom</packaging>
@@ -66,9 +66,13 @@ async function ensureFetched(
   });
 }
 
-export function ensureJars(folder: string, options: FetchOptions): Promise<void> {
-  const args = [`${DEPENDENCY_PLUGIN}:copy-dependencies`, '-DincludeScope=runtime'];
-  return ensureFetched(folder, `Hadoop ${HADOOP_VERSION}`, '90 MB', args, options);
+export function ensureJars({ jars, edition }: Layout, options: FetchOptions): Promise<void> {
+  const args = [
+    `${DEPENDENCY_PLUGIN}:copy-dependencies`,
+    '-DincludeScope=runtime',
+    `-Dhadoop.version=${edition.hadoop}`,
+  ];
+  return ensureFetched(jars, `Hadoop ${edition.hadoop}`, '90 MB', args, options);
 }
 
 /** Without it a secure NodeManager will not read a container's log. */

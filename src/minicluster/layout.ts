@@ -2,15 +2,16 @@
 import { join, resolve } from 'node:path';
 import { cacheDir } from '../config/layout.ts';
 import { TshellError } from '../errors/error.ts';
-
-export const HADOOP_VERSION = '3.4.2';
+import { askedEdition, DEFAULT_EDITION, type Edition } from './edition.ts';
 
 export interface Layout {
   readonly root: string;
+  /** What a start would run. The cluster that is running may be another. */
+  readonly edition: Edition;
   /** Hadoop's jars, which outlive any one cluster. */
   readonly jars: string;
   readonly conf: string;
-  /** HDFS's own files, kept from one start to the next. */
+  /** HDFS's own files, kept from one start to the next. One release cannot open another's. */
   readonly hdfs: string;
   /** The NodeManagers' working folders and the containers' logs, emptied at each start. */
   readonly nodes: string;
@@ -24,11 +25,13 @@ export interface Layout {
 /** The secure cluster is in a folder inside the plain one's, and the two can run side by side. */
 export function miniclusterLayout(env = process.env, isSecure = false): Layout {
   const root = resolve(env.TSHELL_MINICLUSTER_DIR || join(cacheDir(env), 'minicluster'), isSecure ? 'secure' : '');
+  const edition = { ...DEFAULT_EDITION, ...askedEdition(env) };
   return {
     root,
-    jars: resolve(cacheDir(env), `hadoop-${HADOOP_VERSION}`),
+    edition,
+    jars: resolve(cacheDir(env), `hadoop-${edition.hadoop}`),
     conf: join(root, 'conf'),
-    hdfs: join(root, 'hdfs'),
+    hdfs: join(root, 'hdfs', edition.hadoop),
     nodes: join(root, 'nodes'),
     logs: join(root, 'logs'),
     isSecure,

@@ -8,10 +8,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { TshellError } from '../errors/error.ts';
 import { type Addresses, pickAddresses } from './addresses.ts';
 import { type Daemon, daemonFailure, daemonSpecs, launch, launchKdc, makeSecureFolders } from './daemons.ts';
+import { checkEdition, DEFAULT_EDITION, describeEdition, type Edition } from './edition.ts';
 import { ensureJars, ensureNative } from './jars.ts';
 import { findJava } from './java.ts';
 import { createRealm, kdcMissing, logIn } from './kerberos.ts';
-import { checkLayout, HADOOP_VERSION, type Layout, miniclusterLayout } from './layout.ts';
+import { checkLayout, type Layout, miniclusterLayout } from './layout.ts';
 import { withLock } from './lock.ts';
 import { containerProcesses, endProcesses, isAlive } from './processes.ts';
 import { missingParts } from './readiness.ts';
@@ -34,7 +35,7 @@ export type MiniclusterStatus =
   | {
       /** `broken`: some of the daemons have ended. The next start replaces the rest. */
       readonly state: 'starting' | 'running' | 'broken';
-      readonly hadoopVersion: string;
+      readonly edition: Edition;
       readonly confDir: string;
       readonly logDir: string;
       readonly defaultFs: string;
@@ -45,6 +46,7 @@ export type MiniclusterStatus =
 
 interface State {
   readonly version: 1;
+  readonly edition: Edition;
   readonly addresses: Addresses;
   readonly daemons: Daemon[];
   ready: boolean;
@@ -58,7 +60,7 @@ const stateFile = (layout: Layout): string => join(layout.root, 'state.json');
 function readState(layout: Layout): State | undefined {
   try {
     const state = JSON.parse(readFileSync(stateFile(layout), 'utf8')) as State;
-    return state.version === 1 ? state : undefined;
+    return state.version === 1 ? { ...state, edition: state.edition ?? DEFAULT_EDITION } : undefined;
   } catch {
     return undefined;
   }
@@ -120,16 +122,22 @@ async function untilKdcAnswers(
 async function startAfresh(layout: Layout, options: MiniclusterOptions): Promise<void> {
   const { env = process.env, onProgress = () => {}, signal } = options;
   checkLayout(layout);
-  const java = await findJava(env);
+  const java = await findJava(env, layout.edition);
   const noKdc = layout.isSecure && kdcMissing(env);
   if (noKdc) throw noKdc;
-  await ensureJars(layout.jars, { env, onProgress, signal });
+  await ensureJars(layout, { env, onProgress, signal });
   if (layout.isSecure) await ensureNative(layout.native, { env, onProgress, signal });
   await clearAway(layout);
-  onProgress(`starting Hadoop ${HADOOP_VERSION}`);
+  onProgress(`starting ${describeEdition(layout.edition)}`);
   rmSync(layout.nodes, { recursive: true, force: true });
   mkdirSync(layout.logs, { recursive: true });
-  const state: State = { version: 1, addresses: await pickAddresses(), daemons: [], ready: false };
+  const state: State = {
+    version: 1,
+    edition: layout.edition,
+    addresses: await pickAddresses(),
+    daemons: [],
+    ready: false,
+  };
   writeSite(layout, state.addresses, { ...(await installShuffleService(java, layout)), ...options.properties });
   try {
     if (layout.isSecure) {
@@ -157,11 +165,16 @@ export async function startMinicluster(
 ): Promise<{ confDir: string; started: boolean }> {
   const layout = miniclusterLayout(options.env, options.secure);
   return locked(layout, options, async () => {
-    const started = miniclusterStatus(options).state !== 'running';
-    if (started) await startAfresh(layout, options);
+    const found = miniclusterStatus(options);
+    if (found.state !== 'running') {
+      await startAfresh(layout, options);
+      return { confDir: layout.conf, started: true };
+    }
+    const { env = process.env } = options;
+    checkEdition(found.edition, env);
     // The ticket may have run out, or been destroyed, since.
-    else if (layout.isSecure) await logIn(layout, options.env ?? process.env);
-    return { confDir: layout.conf, started };
+    if (layout.isSecure) await logIn(layout, env);
+    return { confDir: layout.conf, started: false };
   });
 }
 
@@ -179,7 +192,7 @@ export function miniclusterStatus({ env, secure }: Pick<MiniclusterOptions, 'env
   const whole = state.ready ? 'running' : 'starting';
   return {
     state: daemons.every(({ alive }) => alive) ? whole : 'broken',
-    hadoopVersion: HADOOP_VERSION,
+    edition: state.edition,
     confDir: layout.conf,
     logDir: layout.logs,
     defaultFs: `hdfs://${state.addresses.nameNode}`,

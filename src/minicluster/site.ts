@@ -5,13 +5,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Addresses } from './addresses.ts';
 import type { Layout } from './layout.ts';
+import { ALLOCATION_FILE, capacityQueues, fairAllocations, fairSite } from './queues.ts';
 import { secureSite } from './secure-site.ts';
 
 type Properties = Record<string, string | number | boolean>;
 
 const NODE_MEMORY_MB = 8192;
 const NODE_CORES = 8;
-const QUEUES = { default: 75, adhoc: 25 };
+const STEP_MB = 512;
 
 function hdfsSite(layout: Layout, at: Addresses): Properties {
   return {
@@ -45,7 +46,7 @@ function yarnSite(layout: Layout, at: Addresses): Properties {
     'yarn.webapp.enable-rest-app-submissions': false,
     'yarn.application.classpath': `${layout.conf},${layout.jars}/*`,
     'yarn.cluster.max-application-priority': 10,
-    'yarn.scheduler.minimum-allocation-mb': 512,
+    'yarn.scheduler.minimum-allocation-mb': STEP_MB,
     'yarn.scheduler.maximum-allocation-mb': NODE_MEMORY_MB,
     'yarn.scheduler.maximum-allocation-vcores': NODE_CORES,
     'yarn.nodemanager.resource.memory-mb': NODE_MEMORY_MB,
@@ -58,21 +59,7 @@ function yarnSite(layout: Layout, at: Addresses): Properties {
     'yarn.nodemanager.disk-health-checker.enable': false,
     'yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage': 100,
     'yarn.nodemanager.localizer.cache.target-size-mb': 1024,
-  };
-}
-
-function capacityScheduler(): Properties {
-  const prefix = 'yarn.scheduler.capacity';
-  const queues = Object.entries(QUEUES).flatMap(([queue, share]) => [
-    [`${prefix}.root.${queue}.capacity`, share],
-    [`${prefix}.root.${queue}.maximum-capacity`, 100],
-    [`${prefix}.root.${queue}.user-limit-factor`, 100 / share],
-  ]);
-  return {
-    [`${prefix}.root.queues`]: Object.keys(QUEUES).join(),
-    // At the stock 0.1 a second application waits in ACCEPTED.
-    [`${prefix}.maximum-am-resource-percent`]: 0.5,
-    ...Object.fromEntries(queues),
+    ...(layout.edition.scheduler === 'fair' && fairSite(layout, STEP_MB)),
   };
 }
 
@@ -109,7 +96,8 @@ export function writeSite(layout: Layout, at: Addresses, extra: Properties = {})
     }),
     'hdfs-site.xml': siteXml({ ...hdfsSite(layout, at), ...secure?.hdfs, ...extra }),
     'yarn-site.xml': siteXml({ ...yarnSite(layout, at), ...secure?.yarn, ...extra }),
-    'capacity-scheduler.xml': siteXml({ ...capacityScheduler(), ...secure?.scheduler, ...extra }),
+    'capacity-scheduler.xml': siteXml({ ...capacityQueues(), ...secure?.scheduler, ...extra }),
+    [ALLOCATION_FILE]: fairAllocations(layout),
     ...(secure && { 'ssl-server.xml': siteXml(secure.tls) }),
     'log4j.properties': LOG4J,
     // The daemons resolve names from this file alone, so they never wait for DNS or find an outside address.

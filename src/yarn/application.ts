@@ -1,5 +1,6 @@
 /** A submitted application, as its client follows it through YARN's reports. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setting } from '../config/settings.ts';
 import type { BackendListener } from '../driver/backend.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
 import type { ApplicationReport } from '../hadoop/proto/yarn-records.ts';
@@ -11,8 +12,8 @@ import { dial } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { hadoopOf } from './cluster.ts';
-import { whyEnded } from './diagnosis/application.ts';
-import { asError } from './diagnosis/explanation.ts';
+import { whyEnded, whyMoved } from './diagnosis/application.ts';
+import { asError, asWarning } from './diagnosis/explanation.ts';
 import { isClusterMode } from './hosted/plan.ts';
 import { REFUSAL_MS } from './protocol.ts';
 import { QueueWait } from './queue-wait.ts';
@@ -80,6 +81,12 @@ export class Application {
     }
   }
 
+  private warnIfMoved(report: ApplicationReport): void {
+    const asked = setting(this.environment.settings, 'yarn.queue');
+    const why = whyMoved(asked, report);
+    if (why) this.listener.warning(asWarning(`${this.id} is not in queue "${asked}"`, why));
+  }
+
   private async liveReport(): Promise<ApplicationReport> {
     const retry = {
       retryForMs: resourceManagerPatienceMs(hadoopOf(this.environment).conf),
@@ -91,6 +98,7 @@ export class Application {
       await this.submit();
       report = await this.rm.report(this.prepared.id, retry);
     }
+    if (report && !this.wasSeen && !hasEnded(report)) this.warnIfMoved(report);
     this.wasSeen = true;
     if (report && !hasEnded(report)) return report;
     const refusal =

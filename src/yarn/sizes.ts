@@ -48,13 +48,25 @@ export function webAssemblyMb({ grantedMb, cores }: ContainerSize, conf: HadoopC
   return Math.min(WEB_ASSEMBLY_MB.most, Math.max(WEB_ASSEMBLY_MB.least, Math.floor(spareMb / (2 * cores))));
 }
 
+/** Capacity rounds up to a multiple of the smallest container; Fair has a step of its own. */
+function roundedMb(conf: HadoopConf, memoryMb: number): number {
+  const upTo = (stepMb: number, mb: number): number => Math.ceil(mb / stepMb) * stepMb;
+  const leastKey = 'yarn.scheduler.minimum-allocation-mb';
+  const leastMb = positive(conf, leastKey, 1024);
+  if (!confText(conf, 'yarn.resourcemanager.scheduler.class')?.endsWith('.FairScheduler'))
+    return upTo(leastMb, memoryMb);
+  const oldStepMb = positive(conf, 'yarn.scheduler.increment-allocation-mb', 1024);
+  const stepMb = positive(conf, 'yarn.resource-types.memory-mb.increment-allocation', oldStepMb);
+  // Only Fair allows a minimum of 0.
+  return upTo(stepMb, confText(conf, leastKey) === '0' ? memoryMb : Math.max(memoryMb, leastMb));
+}
+
 function sized(
   conf: HadoopConf,
   heapMb: number,
   memoryMb: number,
 ): Pick<ContainerSize, 'memoryMb' | 'overheadMb' | 'grantedMb'> {
-  const unit = positive(conf, 'yarn.scheduler.minimum-allocation-mb', 1024);
-  return { memoryMb, overheadMb: memoryMb - heapMb, grantedMb: Math.ceil(memoryMb / unit) * unit };
+  return { memoryMb, overheadMb: memoryMb - heapMb, grantedMb: roundedMb(conf, memoryMb) };
 }
 
 /** In cluster mode the container also holds the host: another process, with threads for driver, cells, types and programs. */

@@ -29,6 +29,16 @@ test('refuses a folder that Hadoop cannot run in', async () => {
   await expect(startMinicluster({ env })).rejects.toThrow("because of the ' in that path");
 });
 
+test.each([
+  ['TSHELL_MINICLUSTER_HADOOP', '2.7', '3.3.6, 3.4.2, 3.5.0'],
+  ['TSHELL_MINICLUSTER_SCHEDULER', 'fifo', 'capacity, fair'],
+])('%s=%s is refused, with the choices', async (variable, value, choices) => {
+  await expect(startMinicluster({ env: bareEnv({ [variable]: value }) })).rejects.toMatchObject({
+    message: expect.stringContaining(`${variable} is "${value}"`),
+    remedy: expect.stringContaining(choices),
+  });
+});
+
 test('without Maven it says what to install', async () => {
   await expect(startMinicluster({ env: bareEnv({ JAVA_HOME }) })).rejects.toMatchObject({
     remedy: expect.stringContaining('Install Maven'),

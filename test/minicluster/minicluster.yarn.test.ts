@@ -1,19 +1,22 @@
 import { userInfo } from 'node:os';
 import { expect, test } from 'vitest';
+import { miniclusterLayout } from '../../src/minicluster/layout.ts';
 import { miniclusterStatus, startMinicluster } from '../../src/minicluster/minicluster.ts';
 import { cluster, confDir, resourceManager } from '../support/cluster.ts';
 
 const json = async (url) => (await fetch(url)).json();
 
-test('is stock Hadoop 3.4.2 with two NodeManagers, all on loopback', async () => {
+test('is the stock Hadoop that was asked for, with two NodeManagers, all on loopback', async () => {
+  const { hadoop, scheduler } = miniclusterLayout().edition;
+  expect((await resourceManager('scheduler')).scheduler.schedulerInfo.type).toBe(`${scheduler}Scheduler`);
   expect(
     cluster()
       .daemons.map(({ name }) => name)
       .sort(),
   ).toEqual(['datanode', 'namenode', 'nodemanager-1', 'nodemanager-2', 'resourcemanager']);
-  expect((await resourceManager('info')).clusterInfo.hadoopVersion).toBe('3.4.2');
+  expect((await resourceManager('info')).clusterInfo.hadoopVersion).toBe(hadoop);
   const { beans } = await json(`${cluster().nameNodeUrl}/jmx?qry=Hadoop:service=NameNode,name=NameNodeInfo`);
-  expect(beans[0].SoftwareVersion).toBe('3.4.2');
+  expect(beans[0].SoftwareVersion).toBe(hadoop);
   const { node } = (await resourceManager('nodes')).nodes;
   expect(node.map(({ state, id }) => [state, id.slice(0, 8)])).toEqual(Array(2).fill(['RUNNING', '127.0.0.']));
 });
@@ -35,4 +38,11 @@ test('a second start finds the first', async () => {
   const { daemons } = miniclusterStatus();
   expect(await startMinicluster()).toEqual({ confDir, started: false });
   expect(miniclusterStatus().daemons).toEqual(daemons);
+});
+
+test('a start that asks for another scheduler is refused, and leaves this one running', async () => {
+  const other = cluster().edition.scheduler === 'fair' ? 'capacity' : 'fair';
+  const env = { ...process.env, TSHELL_MINICLUSTER_SCHEDULER: other };
+  await expect(startMinicluster({ env })).rejects.toThrow(new RegExp(`is running .*, not .* the ${other} scheduler`));
+  expect(miniclusterStatus().state).toBe('running');
 });

@@ -23,10 +23,9 @@ describe('on a running application', () => {
     expect(stdout).toMatch(new RegExp(`name +${shell.name}\n.*state +RUNNING\n.*using +2 containers`, 's'));
   });
 
-  test('cluster shows both nodes and the queues', async () => {
+  test('cluster shows both nodes', async () => {
     const { stdout } = await tshell('cluster');
     expect(stdout.match(/RUNNING.* of 8 GB.* of 8/g)).toHaveLength(2);
-    expect(stdout).toMatch(/adhoc\W+open\W+25%.*default\W+open\W+75%/s);
   });
 
   test(':logs shows an executor, the AM, and the launch script', async () => {

@@ -1,7 +1,7 @@
 // However a shell goes, its application goes too.
 import { expect, test } from 'vitest';
 import { killApplication } from '../support/cluster.ts';
-import { confFlags, evaluateOnYarn, expectCleanEnd, tshell, yarnShell } from '../support/yarn-shell.ts';
+import { confFlags, evaluateOnYarn, expectCleanEnd, yarnShell } from '../support/yarn-shell.ts';
 
 const ONE = ['--num-executors', '1'];
 
@@ -57,23 +57,5 @@ test('when the application is killed the shell says so, and tidies', async () =>
   await killApplication(id);
   await shell.waitFor(`${id} has ended: it was killed`, 'stderr');
   expect((await shell.ended).code).toBe(3);
-  await expectCleanEnd(id, 'KILLED');
-});
-
-test('a queued shell says why once, and leaves nothing when it is interrupted', async () => {
-  await running(['--queue', 'adhoc']);
-  const queued = yarnShell([
-    '--queue',
-    'adhoc',
-    ...confFlags({ 'yarn.am.memory': '7g', 'yarn.am.memoryOverhead': '1g' }),
-  ]);
-  queued.child.stdin.write('sc.range(10).count()\n');
-  await queued.waitFor('is waiting to start', 'stderr');
-  const id = await queued.applicationId();
-  expect((await tshell('status', id)).stdout).toMatch(/ACCEPTED.*AM share of queue root.adhoc is used up/s);
-  queued.child.kill('SIGINT');
-  const { code, stderr } = await queued.end();
-  expect(code).toBe(130);
-  expect(stderr.match(/maximum-am-resource-percent/g)).toHaveLength(1);
   await expectCleanEnd(id, 'KILLED');
 });

@@ -12,11 +12,6 @@ async function refusal(args, env = {}, exitCode = 3) {
   return { stderr, application };
 }
 
-test('an unknown queue, with the real ones', async () => {
-  const { stderr } = await refusal(['--queue', 'nope']);
-  expect(stderr).toMatch(/there is no queue "nope".*--queue: (root\.)?adhoc, (root\.)?default\./s);
-});
-
 test.each([
   [['--executor-memory', '64g'], /Cannot start an executor.*allows has 8192 MB.*executor\.memory/s],
   [['--executor-cores', '99'], /needs 99 cores.*executor\.cores to 8 or less/s],

@@ -14,6 +14,13 @@ export function isLaunching({ diagnostics, appResourceUsage }: ApplicationReport
 
 /** Why the scheduler is not even looking for a node for the AM. */
 export function whyNotActivated({ diagnostics, queue }: ApplicationReport): Explanation | undefined {
+  const crowded = /The (user|queue) "(.*?)" has reached the maximum limit of runnable applications/.exec(diagnostics);
+  if (crowded) {
+    return {
+      reason: `${crowded[1]} ${crowded[2]} runs as many applications as it may`,
+      remedy: `End another application, or have the ${crowded[1]}'s maxRunningApps raised.`,
+    };
+  }
   const limit = /(Queue|User)'s AM resource limit exceeded|exceeds maximum AM resource allowed/.exec(diagnostics);
   if (!limit) return undefined;
   const isUsers = limit[1] === 'User';
@@ -23,6 +30,17 @@ export function whyNotActivated({ diagnostics, queue }: ApplicationReport): Expl
   return {
     reason: `${isUsers ? "this user's" : 'the'} AM share of queue ${queue} is used up${limitMb ? ` (${limitMb} MB for ApplicationMasters)` : ''}`,
     remedy: `End another application, choose another queue with --queue, or have ${knob} raised.`,
+  };
+}
+
+/** Placement rules may pass over the queue that was asked for, even for a misspelt name, and YARN does not say so. */
+export function whyMoved(asked: string, { queue }: ApplicationReport): Explanation | undefined {
+  // To YARN, `default` means that no queue was named. A queue may be reported by its path or by its last part.
+  const endsIn = (path: string, end: string): boolean => `.${path}`.toLowerCase().endsWith(`.${end}`.toLowerCase());
+  if (asked === 'default' || endsIn(queue, asked) || endsIn(asked, queue)) return undefined;
+  return {
+    reason: `the cluster's placement rules put it in ${queue}`,
+    remedy: 'To list the queues: tshell cluster',
   };
 }
 
@@ -50,6 +68,8 @@ export function whyQueueRefused(
   const reasons: [RegExp, string][] = [
     [/unknown queue/, `there is no queue "${name}"`],
     [/rejected by (placement rules|a mapping rule)/, `the cluster's placement rules do not allow queue "${name}"`],
+    [/illegal queue name/, `"${name}" cannot be the name of a queue`],
+    [/has zero amount of resource/, `queue "${name}" may use none of a resource that is needed`],
     [/non-leaf queue|not a leaf queue/i, `queue "${name}" only holds other queues`],
     [/ambiguous queue/i, `several queues are called "${name}"`],
     [/is STOPPED/, `queue "${name}" is stopped`],

@@ -1,7 +1,13 @@
 // The texts are those that Hadoop 3.4.2's schedulers and NodeManager write.
 import { expect, test } from 'vitest';
 import { resolveSettings } from '../../../src/config/settings.ts';
-import { queueIsFull, whyEnded, whyNotActivated, whyQueueRefused } from '../../../src/yarn/diagnosis/application.ts';
+import {
+  queueIsFull,
+  whyEnded,
+  whyMoved,
+  whyNotActivated,
+  whyQueueRefused,
+} from '../../../src/yarn/diagnosis/application.ts';
 import { whyNeverFits, whyNoNodes, whyNoRoom } from '../../../src/yarn/diagnosis/capacity.ts';
 import { explainExit } from '../../../src/yarn/diagnosis/exits.ts';
 import { executorSize, masterSize } from '../../../src/yarn/sizes.ts';
@@ -64,7 +70,41 @@ test('the AM share, under both schedulers', () => {
   expect(why('Application is Activated, waiting for resources to be assigned for AM.')).toBeUndefined();
 });
 
+test.each(['user', 'queue'])("Fair's limit on the running applications of a %s", (kind) => {
+  const diagnostics = `The ${kind} "x" has reached the maximum limit of runnable applications.`;
+  expect(whyNotActivated({ queue: 'q', diagnostics })).toEqual({
+    reason: `${kind} x runs as many applications as it may`,
+    remedy: expect.stringContaining(`${kind}'s maxRunningApps`),
+  });
+});
+
 test.each([
+  ['etl', 'root.default', true],
+  ['etl', 'root.big-etl', true],
+  ['etl', 'root.teams.etl', false],
+  ['root.etl', 'etl', false],
+  ['default', 'root.ann', false],
+])('asked for %s and placed in %s: moved is %s', (asked, queue, isMoved) => {
+  expect(whyMoved(asked, { queue }) !== undefined).toBe(isMoved);
+});
+
+test.each([
+  [{}, 2048],
+  [{ 'yarn.scheduler.increment-allocation-mb': '256' }, 1280],
+  [
+    { 'yarn.scheduler.increment-allocation-mb': '256', 'yarn.resource-types.memory-mb.increment-allocation': '100' },
+    1100,
+  ],
+  [{ 'yarn.scheduler.minimum-allocation-mb': '2500' }, 3072],
+])('Fair rounds 1100 MB by a step of its own: %j', (conf, grantedMb) => {
+  const fair = { 'yarn.resourcemanager.scheduler.class': 'org.apache.FairScheduler', ...conf };
+  const asked = settings({ 'yarn.am.memory': '600m', 'yarn.am.memoryOverhead': '500m' });
+  expect(masterSize(asked, fair).grantedMb).toBe(grantedMb);
+});
+
+test.each([
+  ["Application submitted by user annwith illegal queue name 'q'.", '"q" cannot be the name of a queue'],
+  ['Cannot submit application a to queue q because it has zero amount of resource for a', 'may use none of a resource'],
   ['Queue root.q is STOPPED. Cannot accept submission of application: a', 'queue "q" is stopped'],
   ['User ann does not have permission to submit application_1_0001 to queue q', 'ann may not submit to queue "q"'],
   ['Queue root.q already has 10 applications, cannot accept submission', 'queue "q" is full'],
