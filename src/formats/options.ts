@@ -9,56 +9,36 @@ interface Rule {
   accepts(value: unknown): boolean;
 }
 
-const rule = (expected: string, accepts: Rule['accepts']): Rule => ({ expected, accepts });
-const oneOf = (...choices: unknown[]): Rule =>
+export const rule = (expected: string, accepts: Rule['accepts']): Rule => ({ expected, accepts });
+export const oneOf = (...choices: unknown[]): Rule =>
   rule(`one of ${choices.map((choice) => inspect(choice)).join(', ')}`, (value) => choices.includes(value));
-const between = (least: number, most: number): Rule =>
+export const between = (least: number, most: number): Rule =>
   rule(
     `a whole number from ${least} to ${most}`,
     (n) => Number.isInteger(n) && Number(n) >= least && Number(n) <= most,
   );
 const matching = (pattern: RegExp, expected: string): Rule =>
   rule(expected, (value) => typeof value === 'string' && pattern.test(value));
-const isStrings = (value: unknown): value is string[] =>
+export const isStrings = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((item) => typeof item === 'string');
 
-const flag = oneOf(true, false);
-const names = rule('a list of different names', (v) => isStrings(v) && v.length > 0 && new Set(v).size === v.length);
-const columnType = oneOf('string', 'number', 'bigint', 'boolean', 'date');
-const encoding = matching(/\S/, "a name such as 'utf-8'");
-const separator = matching(/^(?![\r\n"'\\A-Za-z\d.+-])[\x01-\x7f]$/, "one ASCII character such as ',', ';' or '\\t'");
+export const flag = oneOf(true, false);
+export const names = rule(
+  'a list of different names',
+  (v) => isStrings(v) && v.length > 0 && new Set(v).size === v.length,
+);
+export const encoding = matching(/\S/, "a name such as 'utf-8'");
+export const separator = matching(
+  /^(?![\r\n"'\\A-Za-z\d.+-])[\x01-\x7f]$/,
+  "one ASCII character such as ',', ';' or '\\t'",
+);
 
-const split = { partitions: between(1, 1_000_000) };
-const records = { ...split, encoding, onError: oneOf('fail', 'skip'), maxRecordBytes: between(16, 500 * 2 ** 20) };
 const save = { overwrite: flag };
 const saveText = { ...save, compression: oneOf('none', 'gzip') };
 const saveTable = { separator, header: flag, columns: names };
 
+/** Those of the sources stand beside their methods, in rdd/sources.ts. */
 const RULES = {
-  textFile: { ...records, onError: oneOf('fail', 'skip', 'replace') },
-  wholeTextFiles: { ...split, encoding, onError: oneOf('fail', 'replace') },
-  binaryFiles: split,
-  objectFile: split,
-  csv: {
-    ...records,
-    separator,
-    quote: oneOf('"', "'", ''),
-    escape: oneOf('\\', ''),
-    trim: flag,
-    header: flag,
-    columns: names,
-    skipLines: between(0, 1000),
-    keepEmptyRows: flag,
-    types: rule(
-      `'string', or an object that gives columns ${columnType.expected}`,
-      (value) => value === 'string' || (isPlainObject(value) && Object.values(value).every(columnType.accepts)),
-    ),
-    nulls: rule('a list of strings', isStrings),
-    decimal: oneOf('.', ','),
-    dateOrder: oneOf('dmy', 'mdy'),
-  },
-  json: { ...records, lines: flag },
-  parquet: { ...split, columns: names, decimals: oneOf('number', 'string'), timestamps: oneOf('date', 'bigint') },
   saveAsTextFile: saveText,
   saveAsJson: saveText,
   saveAsCsv: { ...saveText, ...saveTable, escapeFormulas: flag },
@@ -83,9 +63,16 @@ export function badOption(message: string, remedy?: string): TshellError {
   return new TshellError('BAD_OPTION', message, { remedy });
 }
 
+export function checkOptions<T extends object>(method: keyof typeof RULES, given: T | undefined): T {
+  return checkAgainst(RULES[method], method, given);
+}
+
 /** Gives the options without those that are `undefined`. A bare number stands for `partitions`, as in Spark. */
-export function checkOptions<T extends object>(method: keyof typeof RULES, given: T | number | undefined): T {
-  const rules: Record<string, Rule> = RULES[method];
+export function checkAgainst<T extends object>(
+  rules: Record<string, Rule>,
+  method: string,
+  given: T | number | undefined,
+): T {
   const options = typeof given === 'number' && rules.partitions ? { partitions: given } : (given ?? {});
   if (!isPlainObject(options)) throw badOption(`${method} takes its options as an object, not ${inspect(given)}.`);
   const checked: Record<string, unknown> = {};

@@ -4,12 +4,14 @@ import { TshellError } from '../errors/error.ts';
 import { formatsService } from '../formats/api.ts';
 import type { CsvOptions } from '../formats/csv/layout.ts';
 import type { JsonOptions } from '../formats/json/read.ts';
-import { checkOptions } from '../formats/options.ts';
+import { between, checkAgainst, encoding, flag, isStrings, names, oneOf, rule, separator } from '../formats/options.ts';
 import type { ParquetOptions } from '../formats/parquet/read.ts';
-import type { InputFormatName, SplitOptions } from '../formats/source/source.ts';
+import type { SplitOptions } from '../formats/source/source.ts';
 import type { TextFileOptions, WholeTextOptions } from '../formats/text/formats.ts';
+import { isPlainObject } from '../formats/values.ts';
 import type { SourcePlan } from '../plan/io.ts';
 import { type Action, ask } from './action.ts';
+import { MAX_PARTITIONS } from './arguments.ts';
 import { ContextBase } from './context-base.ts';
 import type { RDD } from './rdd.ts';
 
@@ -26,6 +28,46 @@ export type FileRDD<T> = RDD<T> & {
 
 /** A row whose columns only the file knows. Name them to have them checked: `sc.csv<{ id: number }>(…)`. */
 export type UntypedRow = Record<string, unknown>;
+
+const columnType = oneOf('string', 'number', 'bigint', 'boolean', 'date');
+const split = { partitions: between(1, MAX_PARTITIONS) };
+const records = { ...split, encoding, onError: oneOf('fail', 'skip'), maxRecordBytes: between(16, 500 * 2 ** 20) };
+
+/** The options of each format. */
+const OPTIONS = {
+  textFile: { ...records, onError: oneOf('fail', 'skip', 'replace') },
+  wholeTextFiles: { ...split, encoding, onError: oneOf('fail', 'replace') },
+  binaryFiles: split,
+  objectFile: split,
+  csv: {
+    ...records,
+    separator,
+    quote: oneOf('"', "'", ''),
+    escape: oneOf('\\', ''),
+    trim: flag,
+    header: flag,
+    columns: names,
+    skipLines: between(0, 1000),
+    keepEmptyRows: flag,
+    types: rule(
+      `'string', or an object that gives columns ${columnType.expected}`,
+      (value) => value === 'string' || (isPlainObject(value) && Object.values(value).every(columnType.accepts)),
+    ),
+    nulls: rule('a list of strings', isStrings),
+    decimal: oneOf('.', ','),
+    dateOrder: oneOf('dmy', 'mdy'),
+  },
+  json: { ...records, lines: flag },
+  parquet: { ...split, columns: names, decimals: oneOf('number', 'string'), timestamps: oneOf('date', 'bigint') },
+};
+
+/** @internal */
+export function checkSourceOptions(
+  format: keyof typeof OPTIONS,
+  given: SplitOptions | number | undefined,
+): SplitOptions {
+  return checkAgainst(OPTIONS[format], format, given);
+}
 
 /** One partition for each part of a saved object file, in order. */
 export function* planObjectParts(path: string): Action<SourcePlan> {
@@ -96,7 +138,7 @@ export class FileSources extends ContextBase {
     return this.#read('parquet', paths, options);
   }
 
-  #read<T>(format: InputFormatName, paths: Paths, given: number | SplitOptions | undefined): FileRDD<T> {
+  #read<T>(format: keyof typeof OPTIONS, paths: Paths, given: number | SplitOptions | undefined): FileRDD<T> {
     if (![paths].flat().every((path) => typeof path === 'string')) {
       throw new TshellError('BAD_PATH', `${format} takes a path or an array of paths, not ${inspect(paths)}.`);
     }
@@ -104,7 +146,7 @@ export class FileSources extends ContextBase {
     const request = {
       format,
       paths,
-      options: checkOptions(format, given),
+      options: checkSourceOptions(format, given),
       defaultParallelism: engine.defaultParallelism,
     };
     const { id, plan } = engine.run(ask(formatsService, 'plan', request));

@@ -10,6 +10,7 @@ import { readSplit } from '../../src/formats/read.ts';
 import { serveFormats } from '../../src/formats/serve.ts';
 import { writePart } from '../../src/formats/write.ts';
 import { createLinkEnds, ThreadLink } from '../../src/net/thread-link.ts';
+import { checkSourceOptions } from '../../src/rdd/sources.ts';
 
 export function formatsHarness(conf = {}) {
   const dir = mkdtempSync(join(tmpdir(), 'tshell-formats-'));
@@ -43,7 +44,12 @@ export function formatsHarness(conf = {}) {
   }
 
   const plan = (format, paths, options?) =>
-    link.call(formatsService, 'plan', { format, paths, options: checkOptions(format, options), defaultParallelism: 1 });
+    link.call(formatsService, 'plan', {
+      format,
+      paths,
+      options: checkSourceOptions(format, options),
+      defaultParallelism: 1,
+    });
 
   async function rowsOf({ shared, splits }, partition) {
     const rows = [];

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { checkOptions } from '../../src/formats/options.ts';
 import { SkipLedger } from '../../src/formats/source/skips.ts';
 import { bestHosts, idealCuts, nearestCuts, pack, sizing, weightOf } from '../../src/formats/source/slices.ts';
+import { checkSourceOptions } from '../../src/rdd/sources.ts';
 import { entriesOf, formatsHarness } from './harness.ts';
 
 const MB = 2 ** 20;
@@ -93,12 +94,12 @@ test('a partition that is read again does not add to the skipped count', () => {
 });
 
 test('options are checked', () => {
-  expect(checkOptions('csv', { delimiter: ';', header: undefined })).toEqual({ separator: ';' });
-  expect(() => checkOptions('csv', { heder: true })).toThrow(
+  expect(checkSourceOptions('csv', { delimiter: ';', header: undefined })).toEqual({ separator: ';' });
+  expect(() => checkSourceOptions('csv', { heder: true })).toThrow(
     expect.objectContaining({ remedy: expect.stringContaining('Did you mean header?') }),
   );
-  expect(() => checkOptions('csv', { separator: '::' })).toThrow('one ASCII character');
-  expect(() => checkOptions('textFile', 0)).toThrow('partitions cannot be 0');
+  expect(() => checkSourceOptions('csv', { separator: '::' })).toThrow('one ASCII character');
+  expect(() => checkSourceOptions('textFile', 0)).toThrow('partitions cannot be 0');
   expect(() => checkOptions('saveAsCsv', { overwrite: 'yes' })).toThrow("cannot be 'yes'");
   expect(() => checkOptions('saveAsCsv', true)).toThrow('as an object');
 });

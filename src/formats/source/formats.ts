@@ -1,16 +1,18 @@
-import type { InputFormat, InputFormatName } from './source.ts';
+import type { InputFormat } from './source.ts';
 
-/** Each is loaded on first use, so that an executor pays only for the formats it reads. */
-const loaders = {
-  textFile: async () => (await import('../text/formats.ts')).textFile,
-  wholeTextFiles: async () => (await import('../text/formats.ts')).wholeTextFiles,
-  binaryFiles: async () => (await import('../text/formats.ts')).binaryFiles,
-  objectFile: async () => (await import('../object-file.ts')).objectFile,
-  csv: async () => (await import('../csv/read.ts')).csv,
-  json: async () => (await import('../json/read.ts')).json,
-  parquet: async () => (await import('../parquet/read.ts')).parquet,
+const text = () => import('../text/formats.ts');
+/** Those too small for a folder each. */
+const SMALL: Record<string, (() => Promise<object>) | undefined> = {
+  textFile: text,
+  wholeTextFiles: text,
+  binaryFiles: text,
+  objectFile: () => import('../object-file.ts'),
 };
 
-export function inputFormat(name: InputFormatName): Promise<InputFormat<unknown, unknown>> {
-  return loaders[name]();
+/**
+ * The format `name` is the export of that name in `formats/name/read.ts`; the bundler takes in every such file. Each is
+ * loaded on first use, so that an executor pays only for the formats it reads.
+ */
+export async function inputFormat(name: string): Promise<InputFormat<unknown, unknown>> {
+  return (await (SMALL[name]?.() ?? import(`../${name}/read.ts`)))[name];
 }

@@ -7,15 +7,13 @@ import type { Settings } from '../../config/settings.ts';
 import type { FileSystem, Location } from '../../storage/file-system.ts';
 import type { Input } from './input.ts';
 
-export type InputFormatName = 'textFile' | 'wholeTextFiles' | 'binaryFiles' | 'objectFile' | 'csv' | 'json' | 'parquet';
-
 export interface SplitOptions {
   /** At least this many partitions, where the files can be cut that finely. */
   readonly partitions?: number;
 }
 
 export interface SourceRequest {
-  readonly format: InputFormatName;
+  readonly format: string;
   readonly paths: string | readonly string[];
   /** Checked already, against the format's own list. */
   readonly options: SplitOptions;
@@ -46,7 +44,7 @@ export interface Slice extends Range {
 /** `SourcePlan.shared` */
 export interface Source {
   readonly id: number;
-  readonly format: InputFormatName;
+  readonly format: string;
   /** What the format's `prepare` gave. */
   readonly details: unknown;
   readonly folderColumns: readonly string[];
