@@ -8,6 +8,7 @@ import type { Summary } from '../plan/graph.ts';
 import type { SinkPlan } from '../plan/io.ts';
 import { type Action, ask } from './action.ts';
 import type { Lineage } from './lineage.ts';
+import { indices } from './steps.ts';
 
 type Placement = Partial<Pick<JobRequest, 'partitions' | 'executors'>>;
 
@@ -38,7 +39,7 @@ export function checkRoom(encodedBytes: number, rows: number): void {
 
 function* runEncoded(lineage: Lineage, name: string, output: Output, placement: Placement): Action<Uint8Array[][]> {
   yield* lineage.define();
-  const partitions = placement.partitions ?? Array.from({ length: lineage.partitions }, (_, i) => i);
+  const partitions = placement.partitions ?? indices(lineage.partitions);
   const request = { ...placement, name, rddId: lineage.id, output, partitions };
   const results = yield* ask(driverService, 'runJob', request);
   lineage.engine.cleaner.heldUntilNow(lineage, output);
