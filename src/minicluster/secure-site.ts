@@ -1,7 +1,7 @@
 /** What the secure minicluster adds to the site: Kerberos on every port, and privacy on every Hadoop protocol. */
 import { userInfo } from 'node:os';
 import type { Addresses } from './addresses.ts';
-import { KEYSTORE_PASSWORD, keystoreOf, keytabOf, REALM } from './kerberos.ts';
+import { KEYSTORE_PASSWORD, kerberosEnv, keystoreOf, keytabOf, REALM } from './kerberos.ts';
 import type { Layout } from './layout.ts';
 
 export function secureSite(layout: Layout, at: Addresses) {
@@ -16,6 +16,8 @@ export function secureSite(layout: Layout, at: Addresses) {
       'hadoop.rpc.protection': 'privacy',
       [`hadoop.proxyuser.${username}.hosts`]: '*',
       [`hadoop.proxyuser.${username}.users`]: '*',
+      'hadoop.proxyuser.yarn.hosts': '*',
+      'hadoop.proxyuser.yarn.users': '*',
       'hadoop.http.filter.initializers': 'org.apache.hadoop.security.AuthenticationFilterInitializer',
       'hadoop.http.authentication.type': 'kerberos',
       // Every HTTP principal in the keytab, as the NodeManagers have addresses of their own.
@@ -46,6 +48,10 @@ export function secureSite(layout: Layout, at: Addresses) {
       'yarn.resourcemanager.keytab': yarn.keytab,
       'yarn.nodemanager.principal': yarn.principal,
       'yarn.nodemanager.keytab': yarn.keytab,
+      // So that nodes can fetch an application's files after its first tokens have ended.
+      'yarn.resourcemanager.proxy-user-privileges.enabled': true,
+      // In place of a real node's /etc/krb5.conf, for a driver in the cluster that logs in from a keytab.
+      'yarn.nodemanager.admin-env': `MALLOC_ARENA_MAX=$MALLOC_ARENA_MAX,KRB5_CONFIG=${kerberosEnv(layout).KRB5_CONFIG}`,
       'yarn.acl.enable': true,
       'yarn.admin.acl': 'yarn',
     },

@@ -7,7 +7,11 @@ export default async function setUp() {
   process.env.TSHELL_MINICLUSTER_DIR = miniclusterLayout().root;
   const { started } = await startMinicluster({
     secure: true,
-    properties: { 'dfs.namenode.delegation.token.max-lifetime': String(TOKEN_LIFETIME_MS) },
+    properties: {
+      'dfs.namenode.delegation.token.max-lifetime': String(TOKEN_LIFETIME_MS),
+      // A client gets privacy unless it lists less.
+      'hadoop.rpc.protection': 'privacy,integrity,authentication',
+    },
     onProgress: (text) => console.error(`secure minicluster: ${text}`),
   });
   return started ? async () => void (await stopMinicluster({ secure: true })) : undefined;
