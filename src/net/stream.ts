@@ -5,7 +5,7 @@
  */
 import type { Socket } from 'node:net';
 import { Packr } from 'msgpackr';
-import { messageOf, TshellError } from '../errors/error.ts';
+import { codeOf, messageOf, TshellError } from '../errors/error.ts';
 import { FrameReader } from './frames.ts';
 import type { Message, Transport } from './rpc.ts';
 
@@ -23,6 +23,8 @@ export interface Drop {
 
 const ACK_MS = 200;
 const ACK_BYTES = 2 ** 20;
+/** Less than a frame's length, so it means nothing to whoever may still read it. */
+const PROBE = Buffer.of(0);
 
 const packr = new Packr({ useRecords: false, variableMapSize: true, mapsAsObjects: true });
 
@@ -46,7 +48,7 @@ export class Wire {
 
   constructor(readonly socket: Socket) {
     const reader = new FrameReader();
-    let why: string | undefined;
+    let failure: Error | undefined;
     socket.setNoDelay(true).setKeepAlive(true, 30_000);
     socket.on('data', (chunk: Buffer) => {
       let frames: (Message | Control)[];
@@ -59,10 +61,15 @@ export class Wire {
       for (const frame of frames) this.onFrame(frame);
       this.onBytes(chunk.length, reader.isMidFrame);
     });
+    // libuv takes a reset that arrives together with data for an orderly end. The kernel tells the next write the truth.
+    socket.on('end', () => socket.writable && socket.write(PROBE));
     socket.on('error', (error) => {
-      why = error.message;
+      failure = error;
     });
-    socket.on('close', () => this.onDrop({ why: why ?? 'the other side closed it', wasOrderly: socket.readableEnded }));
+    socket.on('close', () => {
+      const wasOrderly = socket.readableEnded && codeOf(failure) !== 'ECONNRESET';
+      this.onDrop({ why: failure && !wasOrderly ? failure.message : 'the other side closed it', wasOrderly });
+    });
   }
 
   send(control: Control): void {

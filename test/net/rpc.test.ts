@@ -88,7 +88,24 @@ describe('a channel whose connection breaks', () => {
       for (const socket of sockets) socket.unpipe();
       for (let turn = 0; turn < 3; turn++) await new Promise(setImmediate);
     };
-    return { address: { host, port }, cut, silence, down: () => relay.close(), up: () => relay.listen(port, host) };
+    /** Passes on the listener's next bytes and a reset in one go, and refuses connections from then on. */
+    const resetWithData = () => {
+      const [near, far] = [...sockets].slice(-2);
+      far.unpipe().once('data', (chunk) => {
+        relay.close();
+        near.write(chunk);
+        cut('resetAndDestroy');
+      });
+      far.resume();
+    };
+    return {
+      address: { host, port },
+      resetWithData,
+      cut,
+      silence,
+      down: () => relay.close(),
+      up: () => relay.listen(port, host),
+    };
   }
 
   it('goes on with nothing lost, repeated or out of order', async () => {
@@ -103,7 +120,6 @@ describe('a channel whose connection breaks', () => {
       await (n % 10 === 9 ? replies[n - 5] : new Promise(setImmediate));
       if (n % 10 === 9) relay.cut('resetAndDestroy');
     }
-    // libuv reports a reset that arrives together with data as an orderly end, after which a refusal is final.
     await Promise.all(replies);
     await relay.silence();
     relay.down();
@@ -112,6 +128,20 @@ describe('a channel whose connection breaks', () => {
     setTimeout(relay.up, 600);
     expect((await Promise.all(replies)).map(({ length }) => length / 5000)).toEqual([...replies.keys()]);
     expect([seen.slice(1), accepted.length]).toEqual([[...replies.keys()], 1]);
+    rpc.close();
+  });
+
+  it('does not take a reset that comes with data for an orderly close', async () => {
+    const { secret, address } = await serve({ ping: () => 'pong' });
+    const relay = await throughRelay(address);
+    const rpc = await dial(relay.address, secret, { refusalMs: 600_000 });
+    await rpc.call(service, 'ping');
+    relay.resetWithData();
+    await rpc.call(service, 'ping');
+    // A write of the test's own would meet the reset first.
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    setTimeout(relay.up, 500);
+    expect(await rpc.call(service, 'ping')).toBe('pong');
     rpc.close();
   });
 
