@@ -86,6 +86,7 @@ export function addCellFlags(command: Command): Command {
 
 /** For a command that only has to find the cluster. */
 export function addClusterFlags(command: Command): Command {
+  for (const [flag, name, help] of SETTING_FLAGS) if (/^(kerberos\.|proxyUser)/.test(name)) command.option(flag, help);
   return command
     .option('--master <master>', 'yarn, which is also the default')
     .option('-c, --conf <key=value>', 'any setting', collect)
