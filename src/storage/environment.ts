@@ -1,12 +1,12 @@
 import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type Settings, setting, settingFamily } from '../config/settings.ts';
+import { resolveSettings, type Settings, setting, settingFamily } from '../config/settings.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
 import { loadHadoopConf, noHadoopConf } from '../hadoop/conf/load.ts';
-import { CA_KEY, type HadoopAccess, type HadoopConf } from '../hadoop/conf/values.ts';
-import { currentPrincipal, KEYTAB_KEY, PRINCIPAL_KEY } from '../hadoop/security/gssapi.ts';
-import { tokenOwner } from '../hadoop/security/token-file.ts';
+import { CA_KEY, type HadoopConf } from '../hadoop/conf/values.ts';
+import { KEYTAB_KEY, PRINCIPAL_KEY } from '../hadoop/security/gssapi.ts';
+import { kerberosUser } from '../hadoop/security/user.ts';
 import { usesKerberos } from '../hadoop/webhdfs/login.ts';
 import type { Environment } from '../plan/hosts.ts';
 
@@ -36,15 +36,8 @@ function keytabLogin(settings: Settings): HadoopConf {
   return { [PRINCIPAL_KEY]: principal, [KEYTAB_KEY]: resolve(keytab) };
 }
 
-/** With Kerberos the user is the principal's first part, as under Hadoop's default rule. */
-function userOf({ conf, user }: HadoopAccess): string {
-  try {
-    return usesKerberos(conf) ? (tokenOwner() ?? currentPrincipal(conf)).split(/[/@]/)[0] : user;
-  } catch {
-    // The first request will fail for the same reason, and say so.
-    return user;
-  }
-}
+/** Where the cluster knows who its users are, an application's pages are its owner's unless the settings say otherwise. */
+const WITH_KERBEROS = { source: 'the default with Kerberos', values: { 'acls.enable': 'true' } };
 
 /** What tshell's settings put over the site's files. */
 export function hadoopOverrides(settings: Settings): HadoopConf {
@@ -64,7 +57,13 @@ export function createEnvironment(settings: Settings, env: NodeJS.ProcessEnv = p
     const hadoop = loadHadoopConf(env, overrides);
     if (!hadoop) throw noHadoopConf('Running on YARN', env);
     const proxyUser = setting(settings, 'proxyUser');
-    return { ...base, hadoop: { ...hadoop, user: proxyUser ?? userOf(hadoop), ...(proxyUser && { proxyUser }) } };
+    const isSecure = usesKerberos(hadoop.conf);
+    const user = proxyUser ?? ((isSecure && kerberosUser(hadoop.conf)) || hadoop.user);
+    return {
+      ...base,
+      ...(isSecure && { settings: { ...resolveSettings([WITH_KERBEROS]).settings, ...settings } }),
+      hadoop: { ...hadoop, user, ...(proxyUser && { proxyUser }) },
+    };
   } catch (error) {
     if (isOnYarn(settings)) throw error;
     return base;

@@ -15,7 +15,7 @@ export const webKeys = {
     parse: flag,
     default: 'false',
     aliases: ['ui.acls.enable'],
-    doc: 'Show the pages only to the owner and to those in the view and admin lists.',
+    doc: 'Show the pages only to the owner and to those in the view and admin lists. With Kerberos the default is true.',
   },
   'ui.view.acls': { parse: list, doc: "Users who may see the pages and YARN's report and logs; `*` for all." },
   'ui.view.acls.groups': { parse: list, doc: 'Groups whose members may.' },

@@ -22,9 +22,13 @@ interface GssBuffer {
   value?: unknown;
 }
 
-function bind() {
+export function loadLibrary() {
   const koffi = createRequire(import.meta.url)('koffi') as typeof import('koffi');
-  const library = koffi.load(LIBRARY);
+  return { koffi, library: koffi.load(LIBRARY) };
+}
+
+function bind() {
+  const { koffi, library } = loadLibrary();
   const buffer = koffi.pointer(koffi.struct({ length: 'size_t', value: 'void *' }));
   const name = koffi.pointer(koffi.struct({ length: 'uint32', elements: 'void *' }));
   const entry = koffi.struct({ key: 'const char *', value: 'const char *' });
