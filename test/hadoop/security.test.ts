@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeCredentials, encodeCredentials } from '../../src/hadoop/security/credentials.ts';
 import { answerChallenge } from '../../src/hadoop/security/digest-md5.ts';
+import { chooseProtection } from '../../src/hadoop/security/protection.ts';
 
 const login = { username: 'chris', password: 'secret', uri: 'imap/elwood.innosoft.com' };
 
@@ -31,4 +32,11 @@ test('credentials survive encoding, at every width of length, and any cut is not
     },
   );
   fc.assert(property, { seed: 1, numRuns: 40 });
+});
+
+test('the strongest protection that both sides list is chosen, and a weaker offer is refused', () => {
+  const choose = (offered, listed) => chooseProtection(offered, { 'hadoop.rpc.protection': listed }, 'server');
+  expect(choose(['authentication', 'integrity', 'privacy'], 'authentication, INTEGRITY')).toBe('integrity');
+  expect(choose(['authentication', 'privacy'], '')).toBe('privacy');
+  expect(() => choose(['authentication'], 'privacy')).toThrow('offers authentication, but');
 });

@@ -7,10 +7,12 @@ import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import type { Reader } from 'protobufjs/minimal.js';
 import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
+import type { HadoopConf } from '../conf/values.ts';
 import { type Decoded, type Encodable, encodeDelimited, readerOf } from '../proto/codec.ts';
 import { IpcConnectionContext, RequestHeader, RpcRequestHeader, RpcResponseHeader, RpcSasl } from '../proto/ipc.ts';
 import type { Token } from '../security/credentials.ts';
 import { answerChallenge } from '../security/digest-md5.ts';
+import { chooseProtection } from '../security/protection.ts';
 import { FrameReader, framed } from './frames.ts';
 import { type KerberosLogin, logInWithKerberos } from './kerberos.ts';
 import { connectionError, RemoteError } from './remote-error.ts';
@@ -21,7 +23,13 @@ export interface Endpoint {
   readonly port: number;
 }
 
-export type Login = { readonly user: string } | { readonly token: Token } | KerberosLogin;
+interface TokenLogin {
+  readonly token: Token;
+  /** For `hadoop.rpc.protection`. */
+  readonly conf?: HadoopConf;
+}
+
+export type Login = { readonly user: string } | TokenLogin | KerberosLogin;
 
 /** Signs, or signs and encrypts, everything after the login. */
 export interface SaslLayer {
@@ -82,7 +90,7 @@ export class Connection {
       if (this.failure) throw this.failure;
       const auth = 'user' in login ? AUTH_SIMPLE : AUTH_SASL;
       this.socket.write(Buffer.concat([Buffer.from('hrpc'), Buffer.of(IPC_VERSION, 0, auth)]));
-      if ('token' in login) await this.proveToken(login.token);
+      if ('token' in login) await this.proveToken(login);
       if ('kerberos' in login) await this.proveTicket(login);
       // A token or a ticket names its own user, and any other name asks to act for that one.
       const effectiveUser = 'user' in login ? login.user : 'kerberos' in login ? login.kerberos.proxyUser : undefined;
@@ -114,7 +122,7 @@ export class Connection {
     this.layer = await logInWithKerberos(login, server, (context) => socket.once('close', () => context.close()));
   }
 
-  private async proveToken(token: Token): Promise<void> {
+  private async proveToken({ token, conf = {} }: TokenLogin): Promise<void> {
     const { auths } = await this.sasl({ state: 'NEGOTIATE' });
     const offer = auths.find(({ method, mechanism }) => method === 'TOKEN' && mechanism === 'DIGEST-MD5');
     if (!offer) {
@@ -122,10 +130,11 @@ export class Connection {
       const message = `The ${this.peer} does not take DIGEST-MD5 tokens, the only kind tshell has. It offers: ${offered}.`;
       throw new TshellError('UNSUPPORTED_SECURITY', message, { fault: 'cluster' });
     }
-    const { response, expectedProof, layer } = answerChallenge(Buffer.from(offer.challenge).toString(), {
+    const { response, expectedProof, protection, layer } = answerChallenge(Buffer.from(offer.challenge).toString(), {
       username: Buffer.from(token.identifier).toString('base64'),
       password: Buffer.from(token.password).toString('base64'),
       uri: `${offer.protocol}/${offer.serverId}`,
+      choose: (offered) => chooseProtection(offered, conf, this.peer),
     });
     // The server looks for an entry equal to the one it offered, less the challenge.
     const choice = { ...offer, challenge: undefined };
@@ -135,6 +144,7 @@ export class Connection {
         fault: 'cluster',
       });
     }
+    trace('with %s: a token and %s', this.peer, protection);
     this.layer = layer;
   }
 

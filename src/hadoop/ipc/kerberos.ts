@@ -1,12 +1,14 @@
 /** SASL's GSSAPI mechanism (RFC 4752) as Hadoop's IPC runs it: prove both ends, then agree on a protection. */
 import { lookupService } from 'node:dns/promises';
 import { TshellError } from '../../errors/error.ts';
-import { confList, confText, type HadoopAccess, type HadoopConf } from '../conf/values.ts';
+import { confText, type HadoopAccess, type HadoopConf } from '../conf/values.ts';
 import type { Decoded, Encodable } from '../proto/codec.ts';
 import type { RpcSasl } from '../proto/ipc.ts';
 import { GssContext } from '../security/gssapi.ts';
+import { chooseProtection, PROTECTIONS } from '../security/protection.ts';
 import type { SaslLayer } from './connection.ts';
 import { isRemote } from './remote-error.ts';
+import { trace } from './trace.ts';
 
 export interface KerberosLogin {
   readonly kerberos: HadoopAccess;
@@ -22,7 +24,7 @@ interface Server {
   sasl(step: Encodable<typeof RpcSasl>): Promise<Decoded<typeof RpcSasl>>;
 }
 
-const PROTECTIONS = { privacy: 4, integrity: 2, authentication: 1 };
+const BITS = { privacy: 4, integrity: 2, authentication: 1 };
 
 const refusal = (code: string, message: string, remedy?: string) =>
   new TshellError(code, message, { fault: 'cluster', remedy });
@@ -51,16 +53,6 @@ async function checkPrincipal(claimed: string, server: Server, conf: HadoopConf,
     `The ${server.peer} says that it is ${claimed}, but ${wanted}.`,
     `Check ${key}, and this machine's name for that host.`,
   );
-}
-
-function chooseProtection(offered: number, conf: HadoopConf, peer: string): number {
-  const listed = confList(conf, 'hadoop.rpc.protection').map((level) => level.toLowerCase());
-  const wanted = listed.length ? listed : ['authentication'];
-  const levels = Object.entries(PROTECTIONS).filter(([, bit]) => offered & bit);
-  const choice = levels.find(([level]) => wanted.includes(level));
-  if (choice) return choice[1];
-  const message = `The ${peer} offers ${levels.map(([level]) => level).join(' or ')}, but hadoop.rpc.protection is ${wanted}.`;
-  throw refusal('UNSUPPORTED_SECURITY', message, "Make core-site.xml agree with the cluster's.");
 }
 
 /** The server keeps the reason for its own log. */
@@ -96,12 +88,15 @@ export async function logInWithKerberos(
     })
     .catch(explainRefusal);
   while (!context.isEstablished) reply = await server.sasl({ state: 'RESPONSE', token: context.step(reply.token) });
-  const protection = chooseProtection(context.unwrap(reply.token)[0], conf, server.peer);
-  const choice = Buffer.of(protection, ...(protection === PROTECTIONS.authentication ? [0, 0, 0] : [0xff, 0xff, 0xff]));
-  await server.sasl({ state: 'RESPONSE', token: context.wrap(choice, false) });
-  if (protection === PROTECTIONS.authentication) return undefined;
+  const [offered] = context.unwrap(reply.token);
+  const levels = PROTECTIONS.filter((level) => offered & BITS[level]);
+  const protection = chooseProtection(levels, conf, server.peer);
+  const maxBytes = protection === 'authentication' ? [0, 0, 0] : [0xff, 0xff, 0xff];
+  await server.sasl({ state: 'RESPONSE', token: context.wrap(Buffer.of(BITS[protection], ...maxBytes), false) });
+  trace('with %s: Kerberos and %s', server.peer, protection);
+  if (protection === 'authentication') return undefined;
   return {
-    wrap: (message) => context.wrap(message, protection === PROTECTIONS.privacy),
+    wrap: (message) => context.wrap(message, protection === 'privacy'),
     unwrap: (token) => context.unwrap(token),
   };
 }

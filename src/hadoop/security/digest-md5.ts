@@ -2,21 +2,27 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { TshellError } from '../../errors/error.ts';
 import { digestLayer } from './digest-layer.ts';
+import { PROTECTIONS, type Protection } from './protection.ts';
 
 export interface DigestLogin {
   readonly username: string;
   readonly password: string;
   /** `protocol/server`. */
   readonly uri: string;
+  /** Among those that the server offers, strongest first. By default the first. */
+  choose?(offered: Protection[]): Protection;
 }
 
 export interface DigestAnswer {
   readonly response: string;
   /** What a server that knows the password sends back. */
   readonly expectedProof: string;
-  /** The strongest protection that the server offers; absent where that is none. */
+  readonly protection: Protection;
+  /** Absent where only the login is protected. */
   readonly layer?: ReturnType<typeof digestLayer>;
 }
+
+const QOPS = { privacy: 'auth-conf', integrity: 'auth-int', authentication: 'auth' };
 
 const md5 = (...parts: (string | Buffer)[]): Buffer =>
   parts.reduce((hash, part) => hash.update(part), createHash('md5')).digest();
@@ -32,18 +38,19 @@ function parseDirectives(text: string): Record<string, string | undefined> {
 
 export function answerChallenge(
   challenge: string,
-  { username, password, uri }: DigestLogin,
+  { username, password, uri, choose = ([strongest]) => strongest }: DigestLogin,
   cnonce = randomBytes(18).toString('base64'),
 ): DigestAnswer {
   const { realm = '', nonce = '', qop: offered = 'auth', cipher = '' } = parseDirectives(challenge);
+  const listed = offered.split(/\s*,\s*/);
   const canSeal = cipher.split(/\s*,\s*/).includes('3des');
-  const qop = [...(canSeal ? ['auth-conf'] : []), 'auth-int', 'auth'].find((level) =>
-    offered.split(/\s*,\s*/).includes(level),
-  );
-  if (!qop) {
+  const levels = PROTECTIONS.filter((level) => listed.includes(QOPS[level]) && (canSeal || level !== 'privacy'));
+  if (!levels.length) {
     const message = `The cluster demands a protection (${offered}) or a cipher (${cipher || 'none'}) that tshell does not have.`;
     throw new TshellError('UNSUPPORTED_SECURITY', message, { fault: 'cluster' });
   }
+  const protection = choose(levels);
+  const qop = QOPS[protection];
   const sessionKey = md5(md5(`${username}:${realm}:${password}`), `:${nonce}:${cnonce}`);
   const suffix = qop === 'auth' ? '' : `:${'0'.repeat(32)}`;
   const digest = (method: string): string =>
@@ -57,6 +64,7 @@ export function answerChallenge(
       ...(qop === 'auth-conf' ? ['cipher="3des"'] : []),
     ].join(','),
     expectedProof: `rspauth=${digest('')}`,
+    protection,
     layer: qop === 'auth' ? undefined : digestLayer(sessionKey, qop === 'auth-conf'),
   };
 }

@@ -1,4 +1,5 @@
 /** The NodeManagers as an ApplicationMaster sees them. Each takes only its own token, which comes with a grant. */
+import type { HadoopConf } from '../conf/values.ts';
 import { IpcClient } from '../ipc/client.ts';
 import type { Endpoint } from '../ipc/connection.ts';
 import { RemoteError } from '../ipc/remote-error.ts';
@@ -12,6 +13,8 @@ const nameOf = ({ host, port }: Endpoint): string => `${host}:${port}`;
 
 export class NodeManagers {
   private readonly tokens = new Map<string, Token>();
+
+  constructor(private readonly conf: HadoopConf) {}
 
   /** A later token for a node replaces the earlier, whose key is about to retire. */
   addTokens(tokens: readonly { nodeId: Endpoint; token: Token }[]): void {
@@ -40,7 +43,7 @@ export class NodeManagers {
     const ipc = new IpcClient(containerProtocol, {
       daemon: 'NodeManager',
       endpoints: [node],
-      login: () => ({ token }),
+      login: () => ({ token, conf: this.conf }),
     });
     try {
       return await call(ipc);

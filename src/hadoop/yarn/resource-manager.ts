@@ -39,7 +39,7 @@ export function hasEnded({ yarnApplicationState: state }: ApplicationReport): bo
 function loginFor(access: HadoopAccess): Login {
   if (!usesKerberos(access.conf)) return { user: access.user };
   const token = resourceManagerToken();
-  return token ? { token } : { kerberos: access, principalKey: 'yarn.resourcemanager.principal' };
+  return token ? { token, conf: access.conf } : { kerberos: access, principalKey: 'yarn.resourcemanager.principal' };
 }
 
 export class ResourceManager {

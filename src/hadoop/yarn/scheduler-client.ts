@@ -4,6 +4,7 @@
  * retries it byte for byte.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { HadoopConf } from '../conf/values.ts';
 import { type CallOptions, IpcClient, type RequestOf, type ResponseOf } from '../ipc/client.ts';
 import type { Endpoint } from '../ipc/connection.ts';
 import { isRemote } from '../ipc/remote-error.ts';
@@ -28,8 +29,9 @@ export class SchedulerClient {
     private token: Token,
     private readonly self: RequestOf<Master, 'registerApplicationMaster'>,
     private readonly retry: CallOptions,
+    conf?: HadoopConf,
   ) {
-    const login = () => ({ token: this.token });
+    const login = () => ({ token: this.token, conf });
     this.ipc = new IpcClient(masterProtocol, { daemon: "ResourceManager's scheduler", endpoints, login });
   }
 

@@ -20,7 +20,7 @@ import { log } from './log.ts';
 const STDERR_TAIL_BYTES = 4096;
 
 export class Launcher {
-  readonly nodeManagers = new NodeManagers();
+  readonly nodeManagers: NodeManagers;
   private readonly containers = new Map<string, Container>();
   private readonly ledger = join((process.env.LOG_DIRS ?? '.').split(',')[0], LEDGER_FILE);
   private readonly queued: (() => void)[] = [];
@@ -31,6 +31,7 @@ export class Launcher {
     private readonly secret: Uint8Array,
     private readonly master: Address,
   ) {
+    this.nodeManagers = new NodeManagers(briefing.hadoop.conf);
     this.free = setting(briefing.settings, 'yarn.containerLauncherMaxThreads');
   }
 

@@ -37,6 +37,7 @@ export async function runApplicationMaster(): Promise<void> {
     token,
     { host, rpcPort: port, trackingUrl },
     { retryForMs: resourceManagerPatienceMs(conf), onRetry: (error) => log(error.message, 'warn') },
+    conf,
   );
   master = new Master({
     applicationId: formatApplicationId(applicationId),
