@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { int32, message, string } from '../../src/hadoop/proto/codec.ts';
+import * as transfer from '../../src/hadoop/proto/data-transfer.ts';
 import * as ipc from '../../src/hadoop/proto/ipc.ts';
 import * as protocols from '../../src/hadoop/proto/yarn-protocols.ts';
 import * as records from '../../src/hadoop/proto/yarn-records.ts';
@@ -16,6 +17,8 @@ const CLASSES = [
   'ipc.protobuf.RpcHeaderProtos',
   'ipc.protobuf.IpcConnectionContextProtos',
   'ipc.protobuf.ProtobufRpcEngine2Protos',
+  'hdfs.protocol.proto.DataTransferProtos',
+  'hdfs.protocol.proto.HdfsProtos',
   'security.proto.SecurityProtos',
 ].map((name) => `org.apache.hadoop.${name}`);
 
@@ -44,9 +47,12 @@ function differences(type) {
   });
 }
 
-test.each(Object.entries({ ...ipc, ...records }))('%s has the numbers and types of Hadoop', (_name, type) => {
-  expect(differences(type)).toEqual([]);
-});
+test.each(Object.entries({ ...ipc, ...records, ...transfer }))(
+  '%s has the numbers and types of Hadoop',
+  (_name, type) => {
+    expect(differences(type)).toEqual([]);
+  },
+);
 
 test.each(Object.values(protocols))('$service has the methods of Hadoop', ({ service, methods }) => {
   for (const [name, { request, response }] of Object.entries(methods)) {

@@ -65,6 +65,7 @@ export function afterLines(bytes: Buffer, count: number): number {
 }
 
 export interface Block {
+  /** Good only until the next block is asked for. */
   readonly bytes: Buffer;
   readonly offset: number;
 }
@@ -85,6 +86,13 @@ interface Span {
   readonly maxRecordBytes: number;
 }
 
+function joinIn(room: Buffer, parts: readonly Buffer[]): Buffer {
+  if (parts.reduce((sum, part) => sum + part.length, 0) > room.length) return Buffer.concat(parts);
+  let length = 0;
+  for (const part of parts) length += part.copy(room, length);
+  return room.subarray(0, length);
+}
+
 export async function* blocks(chunks: Chunks, cutter: Cutter, span: Span): AsyncIterable<Block> {
   const { end, maxRecordBytes } = span;
   let isForeign = span.isMidRecord;
@@ -92,6 +100,8 @@ export async function* blocks(chunks: Chunks, cutter: Cutter, span: Span): Async
   /** The unfinished record, and where it starts. */
   let pending: Buffer[] = [];
   let offset = position;
+  // Most blocks start in the piece before. Fresh memory for each would cost more than the copying.
+  const room = Buffer.allocUnsafeSlow(2 * PIECE_BYTES);
   // A record inside one piece is never measured, so a piece must not be over the limit.
   for await (const piece of pieces(chunks, Math.min(PIECE_BYTES, maxRecordBytes - 1))) {
     const { first, last } = cutter.scan(piece, Math.max(1, end - position));
@@ -99,7 +109,7 @@ export async function* blocks(chunks: Chunks, cutter: Cutter, span: Span): Async
     else if (position + (first || piece.length) - offset > maxRecordBytes) throw new RecordTooLong(offset);
     if (first) {
       const own = piece.subarray(isForeign ? first : 0, last);
-      if (own.length) yield { bytes: pending.length ? Buffer.concat([...pending, own]) : own, offset };
+      if (own.length) yield { bytes: pending.length ? joinIn(room, [...pending, own]) : own, offset };
       pending = [];
       offset = position + last;
       isForeign = false;

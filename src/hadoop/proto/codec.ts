@@ -6,6 +6,7 @@
 import protobuf, { type Reader, type Writer } from 'protobufjs/minimal.js';
 
 const VARINT = 0;
+const FIXED64 = 1;
 const DELIMITED = 2;
 const FIXED32 = 5;
 
@@ -42,9 +43,11 @@ function scalar<T>(
   return { name, wireType, zero: () => zero, read, write };
 }
 
-function numeric(name: 'int32' | 'uint32' | 'sint32' | 'int64' | 'uint64' | 'float'): FieldType<number> {
+type NumberType = 'int32' | 'uint32' | 'sint32' | 'int64' | 'uint64' | 'sfixed32' | 'sfixed64' | 'float';
+
+function numeric(name: NumberType, wireType = VARINT): FieldType<number> {
   const read = (reader: Reader): number => Number(reader[name]().toString());
-  return scalar(name, name === 'float' ? FIXED32 : VARINT, 0, read, (writer, value) => writer[name](value));
+  return scalar(name, wireType, 0, read, (writer, value) => writer[name](value));
 }
 
 export const int32 = numeric('int32');
@@ -52,7 +55,9 @@ export const uint32 = numeric('uint32');
 export const sint32 = numeric('sint32');
 export const int64 = numeric('int64');
 export const uint64 = numeric('uint64');
-export const float = numeric('float');
+export const sfixed32 = numeric('sfixed32', FIXED32);
+export const sfixed64 = numeric('sfixed64', FIXED64);
+export const float = numeric('float', FIXED32);
 
 /** For an int64 that may pass 2^53. */
 export const bigInt64 = scalar<bigint>(

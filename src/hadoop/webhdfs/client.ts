@@ -3,6 +3,7 @@ import { codeOf } from '../../errors/error.ts';
 import type { HadoopAccess } from '../conf/values.ts';
 import type { Token } from '../security/credentials.ts';
 import { download, type LocatedBlock, locateBlocks, upload } from './data-nodes.ts';
+import { DirectReads } from './direct-reads.ts';
 import type { Bytes } from './http.ts';
 import { Identity } from './identity.ts';
 import { type Call, NameNodes, type Patience } from './name-nodes.ts';
@@ -31,6 +32,8 @@ export interface WebHdfsOptions extends Partial<Patience> {
   readonly tokenAddress: string;
   /** What goes before a path in messages: `hdfs://cluster`. */
   readonly label: string;
+  /** Whether to try the DataNodes' transfer ports first. */
+  readonly readsDirectly?: boolean;
   /** WebHDFS applies none of the client's configuration by itself. */
   readonly creation?: { readonly umask?: number; readonly replication?: number; readonly blockSize?: number };
 }
@@ -40,10 +43,12 @@ type Statuses = { FileStatuses: { FileStatus: HdfsStatus[] } };
 
 export class WebHdfs {
   private readonly nameNodes: NameNodes;
+  private readonly direct: DirectReads | undefined;
 
   constructor(private readonly options: WebHdfsOptions) {
     const { urls, access, tokenAddress, timeoutMs = 60_000, retryMs = 30_000 } = options;
     this.nameNodes = new NameNodes(urls, new Identity(access, tokenAddress), { timeoutMs, retryMs });
+    this.direct = options.readsDirectly ? new DirectReads(this.nameNodes) : undefined;
   }
 
   /** `undefined` if nothing is there. */
@@ -77,14 +82,18 @@ export class WebHdfs {
     yield (await this.nameNodes.call<Statuses>({ ...call, op: 'LISTSTATUS' })).FileStatuses.FileStatus;
   }
 
-  blocks(path: string, { signal }: Options = {}): Promise<LocatedBlock[]> {
-    return locateBlocks(this.nameNodes, this.about('find the blocks of', 'GET', '', path, signal));
+  async blocks(path: string, { signal }: Options = {}): Promise<readonly LocatedBlock[]> {
+    const call = this.about('find the blocks of', 'GET', '', path, signal);
+    return (await locateBlocks(this.nameNodes, call)).locatedBlocks;
   }
 
   /** `end` is exclusive. Either may lie past the end of the file. */
-  read(path: string, options: Options<{ start?: number; end?: number }> = {}): AsyncGenerator<Buffer> {
+  async *read(path: string, options: Options<{ start?: number; end?: number }> = {}): AsyncGenerator<Buffer> {
     const { start = 0, end = Number.POSITIVE_INFINITY, signal } = options;
-    return download(this.nameNodes, this.about('read', 'GET', 'OPEN', path, signal), start, end);
+    const call = this.about('read', 'GET', 'OPEN', path, signal);
+    const progress = { offset: start };
+    if (this.direct) yield* this.direct.read(call, progress, end);
+    yield* download(this.nameNodes, call, progress, end);
   }
 
   /** Creates parents and replaces a file. One that fails leaves a short file: write under another name, and rename. */

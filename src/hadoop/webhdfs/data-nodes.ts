@@ -12,7 +12,13 @@ import { isPassing, refusalError, refusalOf } from './refusal.ts';
 
 export interface LocatedBlock {
   readonly startOffset: number;
-  readonly block: { readonly numBytes: number };
+  readonly block: {
+    readonly blockPoolId: string;
+    readonly blockId: number;
+    readonly generationStamp: number;
+    readonly numBytes: number;
+  };
+  readonly blockToken: { readonly urlString: string } | null;
   readonly locations: readonly {
     readonly hostName: string;
     readonly ipAddr: string;
@@ -22,14 +28,22 @@ export interface LocatedBlock {
   }[];
 }
 
-export async function locateBlocks(nameNodes: NameNodes, call: Omit<Call, 'method' | 'op'>): Promise<LocatedBlock[]> {
-  type Answer = { LocatedBlocks: { locatedBlocks: LocatedBlock[] } | null };
+interface LocatedBlocks {
+  readonly locatedBlocks: readonly LocatedBlock[];
+  readonly fileLength: number;
+  readonly isUnderConstruction: boolean;
+}
+
+const NO_BLOCKS: LocatedBlocks = { locatedBlocks: [], fileLength: 0, isUnderConstruction: false };
+
+export async function locateBlocks(nameNodes: NameNodes, call: Omit<Call, 'method' | 'op'>): Promise<LocatedBlocks> {
+  type Answer = { LocatedBlocks: LocatedBlocks | null };
   try {
     const answer = await nameNodes.call<Answer>({ ...call, method: 'GET', op: 'GET_BLOCK_LOCATIONS' });
-    return answer.LocatedBlocks?.locatedBlocks ?? [];
+    return answer.LocatedBlocks ?? NO_BLOCKS;
   } catch (error) {
     // Gateways such as HttpFS do not tell.
-    if (codeOf(error) === 'HDFS_BAD_REQUEST') return [];
+    if (codeOf(error) === 'HDFS_BAD_REQUEST') return NO_BLOCKS;
     throw error;
   }
 }
@@ -78,8 +92,9 @@ class Chooser {
   /** The NameNode knows a node by its IP address, and by its transfer port where a host has several. */
   private async nameOf({ hostname, port }: URL, offset?: number): Promise<string> {
     const query = { offset, length: 1 };
-    const [block] = offset === undefined ? [] : await locateBlocks(this.nameNodes, { ...this.call, query });
-    const node = block?.locations.find(
+    const { locatedBlocks } =
+      offset === undefined ? NO_BLOCKS : await locateBlocks(this.nameNodes, { ...this.call, query });
+    const node = locatedBlocks[0]?.locations.find(
       ({ hostName, ipAddr, infoPort, infoSecurePort }) =>
         [hostName.toLowerCase(), ipAddr].includes(hostname) && [infoPort, infoSecurePort].includes(Number(port)),
     );
@@ -107,11 +122,16 @@ function dataNodeError({ doing }: Call, { host }: URL, error: unknown): TshellEr
   });
 }
 
-export async function* download(nameNodes: NameNodes, call: Call, start: number, end: number): AsyncGenerator<Buffer> {
+/** How far a read has come, and where it must end once the file's length is known. */
+export interface Progress {
+  offset: number;
+  promisedEnd?: number;
+}
+
+export async function* download(nameNodes: NameNodes, call: Call, from: Progress, end: number): AsyncGenerator<Buffer> {
   const limits = { timeoutMs: nameNodes.patience.timeoutMs, signal: call.signal, ca: nameNodes.identity.ca };
   const chooser = new Chooser(nameNodes, call);
-  let promisedEnd: number | undefined;
-  for (let offset = start; offset < (promisedEnd ?? end); ) {
+  for (let { offset, promisedEnd } = from; offset < (promisedEnd ?? end); ) {
     const length = (promisedEnd ?? end) - offset;
     const location = await chooser
       .choose({ offset, length: length < Number.MAX_SAFE_INTEGER ? length : undefined })

@@ -5,6 +5,7 @@ import { MountTable } from '../conf/mount-table.ts';
 import { defaultFs, nameNodeUrls, splitFsUri, tokenAddress } from '../conf/name-nodes.ts';
 import { confText, type HadoopAccess, type HadoopConf } from '../conf/values.ts';
 import { WebHdfs, type WebHdfsOptions } from './client.ts';
+import { allowsDirectReads } from './direct-reads.ts';
 import type { Patience } from './name-nodes.ts';
 
 export const HDFS_SCHEMES = ['hdfs', 'webhdfs', 'swebhdfs'];
@@ -42,6 +43,7 @@ export function webHdfsFor(
     access,
     tokenAddress: tokenAddress(conf, scheme, authority),
     label: `${scheme}://${authority}`,
+    readsDirectly: scheme === 'hdfs' && allowsDirectReads(conf),
     creation: creationOf(conf),
     ...patience,
   });
