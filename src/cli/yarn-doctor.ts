@@ -16,10 +16,10 @@ import { launchDriver } from '../rdd/launch.ts';
 import { hadoopOf, openResourceManager, withConfHint } from '../yarn/cluster.ts';
 import { nodesFor, roomOn, whyNoNodes } from '../yarn/diagnosis/capacity.ts';
 import { asError } from '../yarn/diagnosis/explanation.ts';
+import { checkCluster } from '../yarn/preflight.ts';
 import { executorSize } from '../yarn/sizes.ts';
 import { StagingArea } from '../yarn/staging/area.ts';
 import { stageRuntime } from '../yarn/staging/runtime.ts';
-import { checkCapacity } from '../yarn/submission.ts';
 import type { Flags } from './flags.ts';
 import { showRows, warn, yarnEnvironment } from './yarn-access.ts';
 
@@ -84,7 +84,7 @@ function checksOf(environment: Environment, signal: AbortSignal): Record<string,
       return `${nodesFor(nodes, undefined).length} of ${nodes.length} live`;
     },
     async containers() {
-      await checkCapacity(rm, environment);
+      await checkCluster(rm, environment);
       const room = nodesFor(await rm.nodes(), size.label).reduce((sum, node) => sum + roomOn(node, size), 0);
       return `room for ${counted(room, 'executor')} of ${size.grantedMb} MB now`;
     },

@@ -4,7 +4,7 @@ import { messageOf, TshellError } from '../errors/error.ts';
 import type { ApplicationId, ApplicationReport } from '../hadoop/proto/yarn-records.ts';
 import { formatApplicationId } from '../hadoop/yarn/ids.ts';
 import { hasEnded, type ResourceManager } from '../hadoop/yarn/resource-manager.ts';
-import { whyEnded, whyNotActivated } from '../yarn/diagnosis/application.ts';
+import { isWithheld, whyEnded, whyNotActivated, whyWithheld } from '../yarn/diagnosis/application.ts';
 import { whyNoNodes } from '../yarn/diagnosis/capacity.ts';
 import { asWarning } from '../yarn/diagnosis/explanation.ts';
 import { StagingArea } from '../yarn/staging/area.ts';
@@ -25,7 +25,8 @@ async function knownReport(rm: ResourceManager, id: ApplicationId): Promise<Appl
   });
 }
 
-function diagnosisOf(app: string, report: ApplicationReport): string {
+function diagnosisOf(app: string, report: ApplicationReport, viewer: string): string {
+  if (isWithheld(report)) return asWarning('No more is shown', whyWithheld(report, viewer));
   const barred = whyNotActivated(report);
   if (barred) return asWarning('Waiting', barred);
   return report.yarnApplicationState === 'FAILED'
@@ -35,10 +36,10 @@ function diagnosisOf(app: string, report: ApplicationReport): string {
 
 export function status(app: string, flags: Flags): Promise<number> {
   const id = applicationIdOf(app);
-  return withYarn(flags, async ({ rm }) => {
+  return withYarn(flags, async ({ rm, hadoop }) => {
     const report = await knownReport(rm, id);
     const { numUsedContainers, usedResources } = report.appResourceUsage;
-    const isRunning = report.yarnApplicationState === 'RUNNING';
+    const isRunning = report.yarnApplicationState === 'RUNNING' && !isWithheld(report);
     const rows = {
       application: formatApplicationId(id),
       name: report.name,
@@ -52,7 +53,8 @@ export function status(app: string, flags: Flags): Promise<number> {
       [hasEnded(report) ? 'ran for' : 'age']: formatDuration((report.finishTime || Date.now()) - report.startTime),
       AM: isRunning && `${report.host}:${report.rpcPort}, attempt ${report.currentApplicationAttemptId.attemptId}`,
       using: isRunning && `${counted(numUsedContainers, 'container')}, ${mebibytes(usedResources.memory)}`,
-      diagnostics: diagnosisOf(app, report),
+      'tracking URL': !isWithheld(report) && report.trackingUrl,
+      diagnostics: diagnosisOf(app, report, hadoop.user),
     };
     const indent = 14;
     for (const [name, value] of Object.entries(rows)) {
@@ -67,7 +69,13 @@ export function kill(app: string, flags: Flags): Promise<number> {
   return withYarn(flags, async ({ rm, hadoop, environment }) => {
     const report = await knownReport(rm, id);
     if (hasEnded(report)) return say(`${name} has already ended: ${report.yarnApplicationState}.`);
-    await rm.kill(id, 'tshell kill');
+    await rm.kill(id, 'tshell kill').catch((error: unknown) => {
+      if (!/cannot perform operation/.test(messageOf(error))) throw error;
+      throw new TshellError('NOT_OWNER', `${name} belongs to ${report.user}, and ${hadoop.user} may not kill it.`, {
+        fault: 'cluster',
+        remedy: "Its owner, those in its admin.acls, and its queue's administrators can.",
+      });
+    });
     say(`Killed ${name}.`);
     // YARN gives a killed AM no time to tidy, and its driver may be gone.
     const tidy = async () => new StagingArea(hadoop, environment.settings).close(name);

@@ -3,22 +3,23 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setting } from '../config/settings.ts';
 import type { BackendListener } from '../driver/backend.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
+import { RemoteError } from '../hadoop/ipc/remote-error.ts';
 import type { ApplicationReport } from '../hadoop/proto/yarn-records.ts';
 import { resourceManagerPatienceMs } from '../hadoop/yarn/addresses.ts';
 import { formatApplicationId } from '../hadoop/yarn/ids.ts';
 import { hasEnded, type ResourceManager } from '../hadoop/yarn/resource-manager.ts';
-import type { Address } from '../net/channel.ts';
-import { dial } from '../net/channel.ts';
+import { type Address, dial } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { hadoopOf } from './cluster.ts';
-import { whyEnded, whyMoved } from './diagnosis/application.ts';
+import { whyEnded } from './diagnosis/application.ts';
 import { asError, asWarning } from './diagnosis/explanation.ts';
+import { whyMoved, whyQueueRefused } from './diagnosis/queues.ts';
 import { isClusterMode } from './hosted/plan.ts';
 import { REFUSAL_MS } from './protocol.ts';
 import { QueueWait } from './queue-wait.ts';
 import { masterSize } from './sizes.ts';
-import { type Prepared, queueError, submit } from './submission.ts';
+import type { Prepared } from './submission.ts';
 
 export interface MasterConnection {
   readonly rpc: Rpc;
@@ -47,8 +48,12 @@ export class Application {
     this.wait = new QueueWait(this.id, masterSize(environment.settings, hadoopOf(environment).conf), rm, listener);
   }
 
-  submit(): Promise<void> {
-    return submit(this.rm, this.environment, this.prepared.context);
+  async submit(): Promise<void> {
+    try {
+      await this.rm.submit(this.prepared.context);
+    } catch (error) {
+      throw (error instanceof RemoteError && (await this.queueError(error.detail))) || error;
+    }
   }
 
   kill(why: string): Promise<void> {
@@ -87,10 +92,21 @@ export class Application {
     if (why) this.listener.warning(asWarning(`${this.id} is not in queue "${asked}"`, why));
   }
 
+  /** The error for a submission that YARN turned away with this text, if the queue is why. */
+  private async queueError(text: string): Promise<Error | undefined> {
+    const { environment, rm } = this;
+    const queues = await rm.queues().catch(() => []);
+    const why = whyQueueRefused(text, setting(environment.settings, 'yarn.queue'), hadoopOf(environment).user, queues);
+    return why && asError('QUEUE_REFUSED', 'YARN refused the application', why);
+  }
+
   private async liveReport(): Promise<ApplicationReport> {
     const retry = {
       retryForMs: resourceManagerPatienceMs(hadoopOf(this.environment).conf),
-      onRetry: () => this.listener.progress({ detail: 'waiting for the ResourceManager to come back' }),
+      onRetry: () => {
+        this.wait.restartClock();
+        this.listener.progress({ detail: 'waiting for the ResourceManager to come back' });
+      },
     };
     let report = await this.rm.report(this.prepared.id, retry);
     if (!report && !this.wasSeen) {
@@ -102,9 +118,7 @@ export class Application {
     this.wasSeen = true;
     if (report && !hasEnded(report)) return report;
     const refusal =
-      report?.yarnApplicationState === 'FAILED' &&
-      this.attempt === 0 &&
-      (await queueError(this.rm, this.environment, report.diagnostics));
+      report?.yarnApplicationState === 'FAILED' && this.attempt === 0 && (await this.queueError(report.diagnostics));
     const lead = `${this.id} ${this.attempt === 0 ? 'did not start' : 'has ended'}`;
     throw (
       refusal ||

@@ -11,7 +11,7 @@ import { masterService, type Outcome } from './protocol.ts';
 import { Roster } from './roster.ts';
 import { StagingArea } from './staging/area.ts';
 import { prepare } from './submission.ts';
-import { proxyUrls } from './tracking.ts';
+import { pagesUrl } from './tracking.ts';
 
 interface Options {
   readonly environment: Environment;
@@ -85,13 +85,11 @@ class YarnRun {
       });
     this.live = { application, area, opened };
     await accepted;
-    const uiUrl = `${proxyUrls(hadoop.conf)[0]}/proxy/${application.id}/`;
-    const scratch = { scheme: 'hdfs', authority: area.authority, path: `${area.applications}/${application.id}` };
     listener.progress({
       applicationId: application.id,
       queue: prepared.context.queue,
-      uiUrl,
-      scratch,
+      uiUrl: pagesUrl(hadoop.conf, application.id),
+      scratch: area.folderOf(application.id),
     });
   }
 

@@ -29,6 +29,11 @@ export class QueueWait {
   /** Each attempt's wait is its own. */
   reset(): void {
     this.isQueued = false;
+    this.restartClock();
+  }
+
+  /** Time in which the ResourceManager was away says nothing about how full the cluster is. */
+  restartClock(): void {
     this.looks = 0;
     this.since = undefined;
   }

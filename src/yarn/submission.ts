@@ -1,6 +1,5 @@
-/** From settings to a submitted application. The questions to YARN and to HDFS are asked at the same time. */
+/** From settings to what is submitted. The questions to YARN and to HDFS are asked at the same time. */
 import { setting } from '../config/settings.ts';
-import { RemoteError } from '../hadoop/ipc/remote-error.ts';
 import type { ApplicationId, SubmissionContext } from '../hadoop/proto/yarn-records.ts';
 import type { Tokens } from '../hadoop/security/token-file.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
@@ -11,16 +10,13 @@ import { type MasterBriefing, packBriefing } from './briefing.ts';
 import { hadoopOf } from './cluster.ts';
 import { readConfFiles } from './conf-files.ts';
 import { submissionTokens } from './credentials/obtain.ts';
-import { whyQueueRefused } from './diagnosis/application.ts';
-import { whyNeverFits, whyNoNodes } from './diagnosis/capacity.ts';
-import { asError } from './diagnosis/explanation.ts';
-import type { Hosting } from './hosted/plan.ts';
-import { isClusterMode } from './hosted/plan.ts';
+import { type HostedPlan, isClusterMode } from './hosted/plan.ts';
 import { checkEnvironment, launchContext } from './launch-context.ts';
-import { executorSize, masterSize } from './sizes.ts';
+import { checkCluster } from './preflight.ts';
+import { masterSize } from './sizes.ts';
 import type { StagingArea } from './staging/area.ts';
 import { preStagedLibraries } from './staging/libraries.ts';
-import { stageRuntime, type Watcher } from './staging/runtime.ts';
+import { stageFiles, stageRuntime, type Watcher } from './staging/runtime.ts';
 import { historyUrl } from './tracking.ts';
 
 export interface Prepared {
@@ -31,37 +27,21 @@ export interface Prepared {
   readonly tokenExpiries: Expiries;
 }
 
-/** Gives a new application's id, unless the cluster could never run it. */
-export async function checkCapacity(rm: ResourceManager, environment: Environment): Promise<ApplicationId> {
-  const [{ applicationId, maximumCapability }, nodes] = await Promise.all([rm.newApplication(), rm.nodes()]);
-  const dead = whyNoNodes(nodes);
-  if (dead) throw asError('NO_NODES', 'Cannot start on YARN', dead);
-  const { conf } = hadoopOf(environment);
-  const sizes = { 'an executor': executorSize, 'the ApplicationMaster': masterSize };
-  for (const [what, sizeOf] of Object.entries(sizes)) {
-    const why = whyNeverFits(sizeOf(environment.settings, conf), nodes, maximumCapability);
-    if (why) throw asError('CONTAINER_UNOBTAINABLE', `Cannot start ${what}`, why);
-  }
-  return applicationId;
+export interface Launch {
+  readonly rm: ResourceManager;
+  readonly area: StagingArea;
+  readonly environment: Environment;
+  readonly secret: Uint8Array;
+  /** Executors to ask for. */
+  readonly target: number;
+  /** In cluster mode: what the AM is to host, and the local archives that the host needs, by the names of their links. */
+  readonly hosted?: { readonly plan: HostedPlan; readonly archives: Record<string, string> };
+  /** For credential providers. */
+  jars(): Promise<string[]>;
 }
 
-/** The error for a submission that YARN turned away with this text, if the queue is why. */
-export async function queueError(
-  rm: ResourceManager,
-  environment: Environment,
-  text: string,
-): Promise<Error | undefined> {
-  const queues = await rm.queues().catch(() => []);
-  const why = whyQueueRefused(text, setting(environment.settings, 'yarn.queue'), hadoopOf(environment).user, queues);
-  return why && asError('QUEUE_REFUSED', 'YARN refused the application', why);
-}
-
-export async function submit(rm: ResourceManager, environment: Environment, context: SubmissionContext): Promise<void> {
-  try {
-    await rm.submit(context);
-  } catch (error) {
-    throw (error instanceof RemoteError && (await queueError(rm, environment, error.detail))) || error;
-  }
+export interface Reporter extends Watcher {
+  warning(text: string): void;
 }
 
 export function submissionContext(
@@ -106,24 +86,8 @@ export function submissionContext(
 }
 
 export async function prepare(
-  {
-    rm,
-    area,
-    environment,
-    secret,
-    target,
-    hosting,
-    jars,
-  }: {
-    rm: ResourceManager;
-    area: StagingArea;
-    environment: Environment;
-    secret: Uint8Array;
-    target: number;
-    hosting?: Hosting;
-    jars(): Promise<string[]>;
-  },
-  watcher: Watcher & { warning(text: string): void },
+  { rm, area, environment, secret, target, hosted, jars }: Launch,
+  watcher: Reporter,
 ): Promise<Prepared> {
   const { settings } = environment;
   const { dir, ...hadoop } = hadoopOf(environment);
@@ -137,20 +101,26 @@ export async function prepare(
   }
   const refused = new AbortController();
   const signal = AbortSignal.any([watcher.signal, refused.signal]);
+  const stage = async () => {
+    const staging = { signal, progress: watcher.progress };
+    const own = await stageRuntime(area, environment, staging);
+    return { own, hosting: hosted && { ...hosted.plan, resources: await stageFiles(area, hosted.archives, staging) } };
+  };
   const [checked, staged] = await Promise.allSettled([
-    checkCapacity(rm, environment).catch((error: unknown) => {
+    checkCluster(rm, environment).catch((error: unknown) => {
       refused.abort(error);
       throw error;
     }),
-    stageRuntime(area, environment, { signal, progress: watcher.progress }),
+    stage(),
   ]);
   if (checked.status === 'rejected') throw checked.reason;
   if (staged.status === 'rejected') throw await area.explain(staged.reason);
+  const { own, hosting } = staged.value;
   const { files: confFiles, leftOut } = readConfFiles(dir);
   if (leftOut.length > 0)
     watcher.warning(`${dir} is too large to send whole; containers will lack ${leftOut.join(', ')}.`);
-  const resources = [...staged.value.resources, ...(await preStagedLibraries(environment, signal))];
-  const runtime = { ...staged.value, resources };
+  const resources = [...own.resources, ...(await preStagedLibraries(environment, signal))];
+  const runtime = { ...own, resources };
   const { tokens, expiries } = await submissionTokens({ environment, jars, signal, warning: watcher.warning });
   return {
     id: checked.value,
@@ -161,6 +131,6 @@ export async function prepare(
       secret,
       tokens,
     ),
-    files: [...staged.value.resources, ...(hosting?.resources ?? [])].map(({ value }) => value.resource?.file ?? ''),
+    files: [...own.resources, ...(hosting?.resources ?? [])].map(({ value }) => value.resource?.file ?? ''),
   };
 }

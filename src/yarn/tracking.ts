@@ -10,6 +10,9 @@ export function proxyUrls(conf: HadoopConf): string[] {
   return own ? [`${webScheme(conf)}://${own}`] : resourceManagerUrls(conf);
 }
 
+export const pagesUrl = (conf: HadoopConf, applicationId: string): string =>
+  `${proxyUrls(conf)[0]}/proxy/${applicationId}/`;
+
 /** The application's page in `tshell history`, if an address is set. */
 export function historyUrl(settings: Settings, conf: HadoopConf, applicationId: string): string | undefined {
   const address = setting(settings, 'yarn.historyServer.address')?.replace(/\$\{hadoopconf-([^}]*)\}/g, (_, key) => {

@@ -48,3 +48,11 @@ test("the time that a failed attempt took does not count towards the next one's 
     await wait.observe(seen, at);
   expect(heard.warnings).toEqual([]);
 });
+
+test('the time that the ResourceManager was away, and then takes to recover, is not blamed on others', async () => {
+  const { wait, heard } = waitOn(() => 8192);
+  await wait.observe(WAITING, 0);
+  wait.restartClock();
+  for (let at = 60_000; at <= 75_000; at += 1000) await wait.observe(WAITING, at);
+  expect(heard.warnings).toEqual([]);
+});

@@ -19,7 +19,14 @@ test('a queue that cannot be used is refused, with the real ones', async () => {
   expect(code, stderr).toBe(3);
   expect(stderr).toContain(isFair ? '"no." cannot be the name of a queue' : 'there is no queue "no"');
   expect(stderr).toMatch(/--queue: (root\.)?adhoc, (root\.)?default\./);
+  if (!isFair) expect(application, 'nothing is submitted').toBeUndefined();
   if (application) await expectCleanEnd(application.id, 'FAILED');
+});
+
+test.skipIf(isFair)('where a site may make queues on demand, the word is left to YARN', async () => {
+  const flags = ['--queue', 'no', ...confFlags({ 'hadoop.yarn.scheduler.queue-placement-rules': 'app-name' })];
+  const { stderr } = await evaluateOnYarn('sc.range(1).count()', flags);
+  expect(stderr).toMatch(/YARN refused the application: there is no queue "no".*--queue: (root\.)?adhoc/s);
 });
 
 test.runIf(isFair)('an application that placement rules move says where it runs', async () => {

@@ -10,7 +10,7 @@ import { Host } from '../../shell/remote/host.ts';
 import { layDown, mirrored } from '../../shell/remote/parcel.ts';
 import { CONF_FOLDER } from '../../yarn/conf-files.ts';
 import { type HostNews, type HostOrders, hostHeapMb } from '../../yarn/hosted/plan.ts';
-import { PARCEL_FILE, readStaged } from '../../yarn/hosted/ticket.ts';
+import { PARCEL_FILE } from '../../yarn/hosted/ticket.ts';
 import { StagingArea } from '../../yarn/staging/area.ts';
 import { PlainPrinter } from '../plain-printer.ts';
 
@@ -35,7 +35,7 @@ const environment = {
   hadoop: { ...briefing.hadoop, dir: resolve(CONF_FOLDER) },
 };
 
-const parcel = await readStaged(new StagingArea(briefing.hadoop, settings), master.applicationId, PARCEL_FILE);
+const parcel = await new StagingArea(briefing.hadoop, settings).read(master.applicationId, PARCEL_FILE);
 if (!parcel) throw new Error("The application's staging folder is gone");
 layDown(root, deserialize(parcel));
 mkdirSync(environment.cwd, { recursive: true });

@@ -11,7 +11,11 @@ function words(value: string): string[] {
 const validity = (value: string): number | undefined => (value.trim() === '-1' ? undefined : millis('ms')(value));
 
 export const yarnKeys = {
-  'yarn.queue': { parse: text, default: 'default', doc: 'The YARN queue to submit to.' },
+  'yarn.queue': {
+    parse: (name: string) => name.trim() || 'default',
+    default: 'default',
+    doc: 'The YARN queue to submit to.',
+  },
   'yarn.tags': { parse: list, doc: "Tags for the application's report, separated by commas." },
   'yarn.config.gatewayPath': {
     parse: text,

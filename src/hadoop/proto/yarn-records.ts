@@ -121,6 +121,7 @@ export const ApplicationReport = message('ApplicationReportProto', {
   host: [5, string],
   rpcPort: [6, int32],
   yarnApplicationState: [8, ApplicationState],
+  trackingUrl: [9, string],
   diagnostics: [10, string],
   startTime: [11, int64],
   finishTime: [12, int64],

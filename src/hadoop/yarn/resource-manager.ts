@@ -93,6 +93,12 @@ export class ResourceManager {
     return (await this.ipc.call('getClusterNodes', { nodeStates }, this.retry)).nodeReports;
   }
 
+  /** Whether there is a running queue of this name that holds applications. One call, where `queues` takes one for each. */
+  async isQueueOpen(queueName: string): Promise<boolean> {
+    const { queueInfo } = await this.ipc.call('getQueueInfo', { queueName, includeChildQueues: true }, this.retry);
+    return queueInfo.state === 'Q_RUNNING' && queueInfo.childQueues.length === 0;
+  }
+
   async queues(): Promise<Queue[]> {
     const { queueUserAcls } = await this.ipc.call('getQueueUserAcls', {}, this.retry);
     return Promise.all(

@@ -7,6 +7,8 @@ export interface AllocatorOptions {
   readonly failureWindowMs: number;
   /** How long a container may take from its grant to its executor's first word. */
   readonly launchTimeoutMs: number;
+  /** How long a ResourceManager that has restarted grants nothing, while its nodes report back. */
+  readonly recoveryMs: number;
   readonly eagerPollMs: number;
   readonly idlePollMs: number;
 }
@@ -86,6 +88,8 @@ export interface AllocatorState {
   failures: number[];
   /** When something last happened that YARN is expected to answer. */
   changedAt: number;
+  /** When a ResourceManager that has restarted will grant again. */
+  recoveredAt: number;
   saidStarved: boolean;
   gaveUp: boolean;
 }
@@ -104,6 +108,7 @@ export function createAllocator(options: AllocatorOptions): AllocatorState {
     nextId: 1,
     failures: [],
     changedAt: 0,
+    recoveredAt: 0,
     saidStarved: false,
     gaveUp: false,
   };

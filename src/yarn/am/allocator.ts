@@ -63,8 +63,8 @@ function apply(state: AllocatorState, input: Input): Effect[] {
       return [];
     case 'forgotten':
       state.told = { names: [], excluded: [] };
-      // The time that the ResourceManager was away says nothing about how full the cluster is.
       state.changedAt = at;
+      state.recoveredAt = at + state.options.recoveryMs;
       for (const id of state.releases.keys()) state.releases.set(id, false);
       return [];
     case 'tick':
@@ -134,7 +134,9 @@ function tick(state: AllocatorState, at: number): Effect[] {
       return abandon(state, container, { diagnostics: '', causedByApp: neverSpoke }, at);
     });
   const short = missing(state);
-  if (effects.length > 0 || short === 0 || state.saidStarved || at - state.changedAt < STARVED_AFTER_MS) return effects;
+  // Time in which the ResourceManager was away, or recovering, says nothing about how full the cluster is.
+  const waitedMs = at - Math.max(state.changedAt, state.recoveredAt);
+  if (effects.length > 0 || short === 0 || state.saidStarved || waitedMs < STARVED_AFTER_MS) return effects;
   state.saidStarved = true;
   return [{ type: 'starved', missing: short }];
 }

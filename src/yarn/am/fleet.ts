@@ -39,6 +39,7 @@ export function allocatorOptions({ settings, hadoop, target }: MasterBriefing): 
     maxFailures: setting(settings, 'yarn.max.executor.failures') ?? Math.max(3, 2 * target),
     failureWindowMs: setting(settings, 'yarn.executor.failuresValidityInterval') ?? Infinity,
     launchTimeoutMs: setting(settings, 'yarn.executor.launchTimeout'),
+    recoveryMs: Number(hadoop.conf['yarn.resourcemanager.work-preserving-recovery.scheduling-wait-ms']) || 10_000,
     eagerPollMs: setting(settings, 'yarn.scheduler.initial-allocation.interval'),
     idlePollMs: Math.min(setting(settings, 'yarn.scheduler.heartbeat.interval-ms'), expiryMs / 2),
   };

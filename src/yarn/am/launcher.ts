@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setting } from '../../config/settings.ts';
 import { messageOf } from '../../errors/error.ts';
 import { SHUFFLE_SERVICE, serviceKey } from '../../executor/blocks/node-service.ts';
+import { isRemote } from '../../hadoop/ipc/remote-error.ts';
 import { NodeLogs } from '../../hadoop/logs/node-logs.ts';
 import type { Container } from '../../hadoop/proto/yarn-records.ts';
 import { passableTokens } from '../../hadoop/security/token-file.ts';
@@ -61,9 +62,12 @@ export class Launcher {
         confFiles,
       };
       log(`Starting executor ${id} in ${containerId} on ${node}`);
-      await this.nodeManagers.start(container, {
-        ...launchContext('container', this.briefing, packBriefing(this.secret, own, passableTokens())),
-        serviceData: own.usesShuffleService ? [{ key: SHUFFLE_SERVICE, value: serviceKey(this.secret) }] : [],
+      const context = launchContext('container', this.briefing, packBriefing(this.secret, own, passableTokens()));
+      const serviceData = own.usesShuffleService ? [{ key: SHUFFLE_SERVICE, value: serviceKey(this.secret) }] : [];
+      await this.nodeManagers.start(container, { ...context, serviceData }).catch((error: unknown) => {
+        // Many a spark-defaults.conf turns the service on, on nodes that have only Spark's. The driver warns of it.
+        if (!isRemote(error, 'InvalidAuxServiceException')) throw error;
+        return this.nodeManagers.start(container, context);
       });
       log(`Started executor ${id}`);
       appendFileSync(this.ledger, ledgerLine({ role: id, containerId, webAddress: container.nodeHttpAddress }));

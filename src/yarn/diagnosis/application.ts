@@ -1,6 +1,5 @@
 /** Reads an application report's diagnostics, which the schedulers write as prose. */
 import type { ApplicationReport } from '../../hadoop/proto/yarn-records.ts';
-import type { Queue } from '../../hadoop/yarn/resource-manager.ts';
 import { explainExit, type Role } from './exits.ts';
 import type { Explanation } from './explanation.ts';
 
@@ -33,17 +32,6 @@ export function whyNotActivated({ diagnostics, queue }: ApplicationReport): Expl
   };
 }
 
-/** Placement rules may pass over the queue that was asked for, even for a misspelt name, and YARN does not say so. */
-export function whyMoved(asked: string, { queue }: ApplicationReport): Explanation | undefined {
-  // To YARN, `default` means that no queue was named. A queue may be reported by its path or by its last part.
-  const endsIn = (path: string, end: string): boolean => `.${path}`.toLowerCase().endsWith(`.${end}`.toLowerCase());
-  if (asked === 'default' || endsIn(queue, asked) || endsIn(asked, queue)) return undefined;
-  return {
-    reason: `the cluster's placement rules put it in ${queue}`,
-    remedy: 'To list the queues: tshell cluster',
-  };
-}
-
 export function queueIsFull({ diagnostics }: ApplicationReport): boolean {
   if (/exceeds current queue or its parents maximum/.test(diagnostics)) return true;
   const percent = (what: string): number =>
@@ -51,36 +39,15 @@ export function queueIsFull({ diagnostics }: ApplicationReport): boolean {
   return percent('used') >= Math.min(percent('max'), Number(/Absolute capacity = ([\d.]+)/.exec(diagnostics)?.[1]));
 }
 
-/** Why YARN turned a submission away, if that has to do with the queue. */
-export function whyQueueRefused(
-  text: string,
-  name: string,
-  user: string,
-  queues: readonly Queue[],
-): Explanation | undefined {
-  const open = queues.filter(({ isLeaf, isRunning, maySubmit }) => isLeaf && isRunning && maySubmit);
-  const remedy = open.length
-    ? `Choose one with --queue: ${open
-        .map((queue) => queue.name)
-        .sort()
-        .join(', ')}.`
-    : `No queue is open to ${user}; ask the cluster's administrator.`;
-  const reasons: [RegExp, string][] = [
-    [/unknown queue/, `there is no queue "${name}"`],
-    [/rejected by (placement rules|a mapping rule)/, `the cluster's placement rules do not allow queue "${name}"`],
-    [/illegal queue name/, `"${name}" cannot be the name of a queue`],
-    [/has zero amount of resource/, `queue "${name}" may use none of a resource that is needed`],
-    [/non-leaf queue|not a leaf queue/i, `queue "${name}" only holds other queues`],
-    [/ambiguous queue/i, `several queues are called "${name}"`],
-    [/is STOPPED/, `queue "${name}" is stopped`],
-    [
-      /does not have permission to submit|cannot submit applications to queue/,
-      `${user} may not submit to queue "${name}"`,
-    ],
-    [/already has \d+ applications/, `queue "${name}" is full (it holds as many applications as it may)`],
-  ];
-  const reason = reasons.find(([pattern]) => pattern.test(text))?.[1];
-  return reason === undefined ? undefined : { reason, remedy };
+/** To a user outside an application's view ACL, YARN gives a report with this in place of everything but the name. */
+export const isWithheld = ({ diagnostics, host }: ApplicationReport): boolean =>
+  diagnostics === 'N/A' && host === 'N/A';
+
+export function whyWithheld({ user }: ApplicationReport, viewer: string): Explanation {
+  return {
+    reason: `it belongs to ${user}, and YARN does not let ${viewer} see it`,
+    remedy: 'Its owner can start it with your name in ui.view.acls.',
+  };
 }
 
 /** Why an application ended that the driver did not end. `undefined` stands for one that YARN has forgotten. */

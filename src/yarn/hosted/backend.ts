@@ -7,7 +7,7 @@ import type { Environment } from '../../plan/hosts.ts';
 import { hadoopOf } from '../cluster.ts';
 import { Roster } from '../roster.ts';
 import { StagingArea } from '../staging/area.ts';
-import { proxyUrls } from '../tracking.ts';
+import { pagesUrl } from '../tracking.ts';
 import type { OwnMaster } from './plan.ts';
 
 export function createHostedBackend(
@@ -27,8 +27,8 @@ export function createHostedBackend(
         applicationId,
         detail: 'AM running',
         queue: setting(settings, 'yarn.queue'),
-        uiUrl: `${proxyUrls(hadoop.conf)[0]}/proxy/${applicationId}/`,
-        scratch: { scheme: 'hdfs', authority: area.authority, path: `${area.applications}/${applicationId}` },
+        uiUrl: pagesUrl(hadoop.conf, applicationId),
+        scratch: area.folderOf(applicationId),
       });
       dial(address, secret)
         .then(async (rpc) => {

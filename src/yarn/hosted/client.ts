@@ -15,17 +15,10 @@ import { whyEnded } from '../diagnosis/application.ts';
 import { asError } from '../diagnosis/explanation.ts';
 import { masterService, REFUSAL_MS } from '../protocol.ts';
 import { StagingArea } from '../staging/area.ts';
-import { stageFiles } from '../staging/runtime.ts';
-import { prepare } from '../submission.ts';
+import { prepare, type Reporter } from '../submission.ts';
 import { hostArchives } from './archives.ts';
 import { HOST, type HostedPlan } from './plan.ts';
-import { PARCEL_FILE, readTicket, TICKET_FILE, type Ticket, writeStaged } from './ticket.ts';
-
-export interface Reporter {
-  readonly signal: AbortSignal;
-  progress(detail: string): void;
-  warning(text: string): void;
-}
+import { PARCEL_FILE, readTicket, TICKET_FILE, type Ticket } from './ticket.ts';
 
 export interface Launched {
   readonly id: ApplicationId;
@@ -55,12 +48,10 @@ export async function launchHosted(
   const environment = { ...given, settings };
   const area = new StagingArea(hadoopOf(environment), settings);
   const secret = createSecret();
-  const resources = await stageFiles(area, await hostArchives(), reporter).catch(async (error) => {
-    throw await area.explain(error);
-  });
+  const hosted = { plan, archives: await hostArchives() };
   const target = setting(settings, 'executor.instances');
   const prepared = await withStartupJars(environment, reporter.signal, (jars) =>
-    prepare({ rm, area, environment, secret, target, hosting: { ...plan, resources }, jars }, reporter),
+    prepare({ rm, area, environment, secret, target, hosted, jars }, reporter),
   );
   const application = new Application(rm, environment, prepared, {
     progress: ({ detail }) => detail && reporter.progress(detail),
@@ -71,8 +62,8 @@ export async function launchHosted(
   try {
     await area.open(id, prepared.files);
     await Promise.all([
-      writeStaged(area, id, TICKET_FILE, Buffer.from(JSON.stringify(ticket))),
-      writeStaged(area, id, PARCEL_FILE, parcel),
+      area.write(id, TICKET_FILE, Buffer.from(JSON.stringify(ticket))),
+      area.write(id, PARCEL_FILE, parcel),
     ]);
     reporter.signal.throwIfAborted();
     await application.submit();

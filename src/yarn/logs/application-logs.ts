@@ -1,7 +1,7 @@
 /** An application's logs, wherever they are: on its nodes while those keep them, and else aggregated in HDFS. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, TshellError } from '../../errors/error.ts';
-import type { HadoopAccess } from '../../hadoop/conf/values.ts';
+import { confText, type HadoopAccess } from '../../hadoop/conf/values.ts';
 import { readAggregatedLogs } from '../../hadoop/logs/aggregated.ts';
 import { masterContainers } from '../../hadoop/logs/attempts.ts';
 import type { LogChunk, LogFilter } from '../../hadoop/logs/bytes.ts';
@@ -9,6 +9,8 @@ import { type LogFile, NodeLogs } from '../../hadoop/logs/node-logs.ts';
 import type { ApplicationId } from '../../hadoop/proto/yarn-records.ts';
 import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
 import { hasEnded, type ResourceManager } from '../../hadoop/yarn/resource-manager.ts';
+import { isWithheld, whyWithheld } from '../diagnosis/application.ts';
+import { asError } from '../diagnosis/explanation.ts';
 import { LEDGER_FILE, type LoggedContainer, parseLedger } from './ledger.ts';
 
 export interface LogQuery {
@@ -41,10 +43,10 @@ export class ApplicationLogs {
   private readonly applicationId: string;
   /** By container id. */
   private readonly roles = new Map<string, string>();
+  /** By title: how much has been read of each file that a node has. */
   private readonly offsets = new Map<string, number>();
   private readonly fileNames = new Set<string>();
   private readonly problems = new Set<string>();
-  private readonly onNodes = new Set<string>();
   private isMatched = false;
 
   constructor(
@@ -59,13 +61,18 @@ export class ApplicationLogs {
   async *read(): AsyncGenerator<LogPiece> {
     const { follow, signal, warning } = this.query;
     let report = await this.rm.report(this.id);
+    if (report && isWithheld(report)) {
+      throw asError('NO_LOGS', `Cannot read the logs of ${this.applicationId}`, whyWithheld(report, this.hadoop.user));
+    }
     while (report) {
       yield* this.fromNodes();
       if (!follow || hasEnded(report)) break;
       await sleep(FOLLOW_MS, undefined, { signal });
       report = await this.rm.report(this.id);
     }
-    if (!report || hasEnded(report)) yield* this.fromHdfs(report?.user ?? this.hadoop.user);
+    // A node that rolls logs moves files to HDFS while the application runs.
+    const aggregates = confText(this.hadoop.conf, 'yarn.log-aggregation-enable') === 'true';
+    if (!report || hasEnded(report) || aggregates) yield* this.fromHdfs(report?.user ?? this.hadoop.user);
     for (const problem of this.problems) warning(problem);
     this.checkFound(report ? (hasEnded(report) ? 'ended' : 'live') : 'unknown');
   }
@@ -130,7 +137,6 @@ export class ApplicationLogs {
       if (!this.selects(container.containerId)) continue;
       const node = new NodeLogs(hadoop, container, query.signal);
       const files = await this.unlessAway(node.files(), []);
-      if (files.length > 0) this.onNodes.add(container.containerId);
       for (const { name } of files) this.fileNames.add(name);
       for (const name of query.files) {
         const file = files.find((found) => found.name === name);
@@ -155,7 +161,8 @@ export class ApplicationLogs {
 
   private async *fromHdfs(owner: string): AsyncGenerator<LogPiece> {
     const chosen = [...this.roles.keys()].filter((containerId) => this.selects(containerId));
-    if (chosen.length > 0 && chosen.every((containerId) => this.onNodes.has(containerId))) return;
+    const isRead = (containerId: string, name: string): boolean => this.offsets.has(this.titleOf(containerId, name));
+    if (chosen.length > 0 && chosen.every((id) => this.query.files.every((name) => isRead(id, name)))) return;
     const read = (wanted: LogFilter): AsyncIterable<LogChunk> =>
       readAggregatedLogs(this.hadoop, { owner, id: this.id }, wanted, this.query.signal);
     const ledgers = new Map<string, string>();
@@ -167,7 +174,7 @@ export class ApplicationLogs {
         this.roles.set(containerId, role);
     }
     const wanted: LogFilter = (containerId, name) => {
-      if (this.onNodes.has(containerId) || !this.selects(containerId)) return false;
+      if (isRead(containerId, name) || !this.selects(containerId)) return false;
       this.fileNames.add(name);
       return this.query.files.includes(name);
     };

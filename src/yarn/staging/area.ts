@@ -6,11 +6,13 @@
  */
 import { hostname } from 'node:os';
 import { posix } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { type Settings, setting } from '../../config/settings.ts';
 import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
 import type { HadoopAccess } from '../../hadoop/conf/values.ts';
 import type { WebHdfs } from '../../hadoop/webhdfs/client.ts';
 import { openHdfs } from '../../hadoop/webhdfs/open.ts';
+import type { Location } from '../../storage/file-system.ts';
 
 /** Tells `tshell clean` which runtime files a live application may still need for a new container. */
 export interface ApplicationRecord {
@@ -43,31 +45,47 @@ export class StagingArea {
     this.replication = setting(settings, 'yarn.submit.file.replication');
   }
 
+  folderOf(applicationId: string): Location {
+    return { scheme: 'hdfs', authority: this.authority, path: posix.join(this.applications, applicationId) };
+  }
+
   async open(applicationId: string, files: readonly string[]): Promise<void> {
-    const folder = posix.join(this.applications, applicationId);
     const record: ApplicationRecord = { version: 1, client: { host: hostname(), pid: process.pid }, files };
-    await this.hdfs.mkdirs(folder, { permission: '700' });
+    await this.hdfs.mkdirs(this.folderOf(applicationId).path, { permission: '700' });
+    await this.write(applicationId, RECORD, Buffer.from(JSON.stringify(record)));
+  }
+
+  /** A file in the application's folder, for its owner alone. */
+  async write(applicationId: string, name: string, bytes: Uint8Array): Promise<void> {
     const options = { permission: '600', replication: this.replication };
-    await this.hdfs.write(posix.join(folder, RECORD), [Buffer.from(JSON.stringify(record))], options);
+    await this.hdfs.write(posix.join(this.applications, applicationId, name), [bytes], options);
+  }
+
+  /** `undefined` if it is missing, or has no content yet. */
+  async read(applicationId: string, name: string): Promise<Buffer | undefined> {
+    try {
+      const bytes = await buffer(this.hdfs.read(posix.join(this.applications, applicationId, name)));
+      return bytes.length > 0 ? bytes : undefined;
+    } catch (error) {
+      if (codeOf(error) === 'NOT_FOUND') return undefined;
+      throw error;
+    }
   }
 
   /** `undefined` if it is missing, half written, or of another version. */
   async record(applicationId: string): Promise<ApplicationRecord | undefined> {
-    const chunks: Buffer[] = [];
+    const bytes = await this.read(applicationId, RECORD);
     try {
-      for await (const chunk of this.hdfs.read(posix.join(this.applications, applicationId, RECORD)))
-        chunks.push(chunk);
-      const record = JSON.parse(Buffer.concat(chunks).toString()) as ApplicationRecord;
+      const record = JSON.parse(String(bytes)) as ApplicationRecord;
       return record.version === 1 ? record : undefined;
-    } catch (error) {
-      if (error instanceof SyntaxError || codeOf(error) === 'NOT_FOUND') return undefined;
-      throw error;
+    } catch {
+      return undefined;
     }
   }
 
   async close(applicationId: string): Promise<void> {
     if (setting(this.settings, 'yarn.preserve.staging.files')) return;
-    await this.hdfs.remove(posix.join(this.applications, applicationId), { recursive: true });
+    await this.hdfs.remove(this.folderOf(applicationId).path, { recursive: true });
   }
 
   /** HDFS's refusal to take a file here, with the remedy that fits a launch. */

@@ -10,6 +10,7 @@ const OPTIONS = {
   maxFailures: Infinity,
   failureWindowMs: 5000,
   launchTimeoutMs: 4000,
+  recoveryMs: 0,
   eagerPollMs: 20,
   idlePollMs: 3000,
 };

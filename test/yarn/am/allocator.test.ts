@@ -8,6 +8,7 @@ const OPTIONS = {
   maxFailures: 3,
   failureWindowMs: Infinity,
   launchTimeoutMs: 60_000,
+  recoveryMs: 10_000,
   eagerPollMs: 20,
   idlePollMs: 3000,
 };
@@ -141,10 +142,11 @@ test('says once that it is starved', () => {
   expect(ticks).toEqual([[], [{ type: 'starved', missing: 1 }], []]);
 });
 
-test('does not blame the cluster for the time that the ResourceManager was away', () => {
+test('does not blame the cluster for the time that the ResourceManager was away, or takes to recover', () => {
   const am = allocator(2);
-  am.feed('forgotten', {}, 5 * STARVED_AFTER_MS);
-  expect(am.feed('tick', {}, 5 * STARVED_AFTER_MS + 1)).toEqual([]);
+  am.feed('forgotten', {}, 60_000);
+  const due = 60_000 + OPTIONS.recoveryMs + STARVED_AFTER_MS;
+  expect([due - 1, due].map((at) => types(am.feed('tick', {}, at)))).toEqual([[], ['starved']]);
 });
 
 test('polls eagerly while a grant is due, less as the wait grows, and rarely when idle', () => {

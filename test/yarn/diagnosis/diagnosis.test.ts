@@ -1,15 +1,10 @@
 // The texts are those that Hadoop 3.4.2's schedulers and NodeManager write.
 import { expect, test } from 'vitest';
 import { resolveSettings } from '../../../src/config/settings.ts';
-import {
-  queueIsFull,
-  whyEnded,
-  whyMoved,
-  whyNotActivated,
-  whyQueueRefused,
-} from '../../../src/yarn/diagnosis/application.ts';
+import { queueIsFull, whyEnded, whyNotActivated } from '../../../src/yarn/diagnosis/application.ts';
 import { whyNeverFits, whyNoNodes, whyNoRoom } from '../../../src/yarn/diagnosis/capacity.ts';
 import { explainExit } from '../../../src/yarn/diagnosis/exits.ts';
+import { whyMoved, whyQueueClosed, whyQueueRefused } from '../../../src/yarn/diagnosis/queues.ts';
 import { executorSize, masterSize } from '../../../src/yarn/sizes.ts';
 
 const settings = (values = {}) => resolveSettings([{ source: 'test', values }]).settings;
@@ -120,6 +115,23 @@ test.each([
     reason: expect.stringContaining(reason),
     remedy: 'Choose one with --queue: open.',
   });
+});
+
+test.each([
+  ['nope', 'there is no queue "nope"'],
+  ['tl', 'there is no queue "tl"'],
+  ['root', 'queue "root" only holds other queues'],
+  ['off', 'queue "off" is stopped'],
+  ...['etl', 'root.etl', 'short', 'root.team.short'].map((name) => [name, undefined]),
+])('before submitting, queue %s gives %s', (name, reason) => {
+  const open = { isLeaf: true, isRunning: true, maySubmit: true };
+  const queues = [
+    { ...open, name: 'root', isLeaf: false },
+    { ...open, name: 'root.etl' },
+    { ...open, name: 'short' },
+    { ...open, name: 'root.off', isRunning: false },
+  ];
+  expect(whyQueueClosed(name, 'ann', queues)?.reason).toBe(reason);
 });
 
 test('memory kills say which limit, how much, and what to raise', () => {
