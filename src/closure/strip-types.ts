@@ -5,6 +5,15 @@
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import type { Options } from 'sucrase';
 
+/**
+ * Where a token is in the text that it was mapped to, which may hold a type before it or after it. One before it must be
+ * passed over, and one after it may have the same letters, as in `n: number`.
+ */
+function offsetOf(token: string, text: string): number {
+  const isFirst = text.startsWith(token) && !/^[\p{ID_Continue}$]/u.test(text.slice(token.length));
+  return isFirst ? 0 : text.lastIndexOf(token);
+}
+
 function realign(map: SourceMap, line: number, stripped: string, original: string): string {
   const pieces: { text: string; column: number }[] = [];
   let originalEnd = original.length;
@@ -12,8 +21,7 @@ function realign(map: SourceMap, line: number, stripped: string, original: strin
     const entry = map.findEntry(line, end - 1);
     if (!('generatedLine' in entry) || entry.generatedLine !== line) return stripped;
     const text = stripped.slice(entry.generatedColumn, end);
-    // A token that follows a type is mapped to the start of that type, so look for it from the far end.
-    const offset = text.trim() ? original.slice(entry.originalColumn, originalEnd).lastIndexOf(text.trimEnd()) : -1;
+    const offset = text.trim() ? offsetOf(text.trimEnd(), original.slice(entry.originalColumn, originalEnd)) : -1;
     pieces.push({ text, column: offset < 0 ? 0 : entry.originalColumn + offset });
     end = entry.generatedColumn;
     originalEnd = entry.originalColumn;

@@ -10,6 +10,7 @@ test.each([
   'class A<T> implements B { private readonly x: T = mark() }',
   'function f(\n  a: number,\n): string { return mark }',
   'new Map<string, number>().mark',
+  'let mark: marker = 1',
 ])('keeps the place of each token in %j', (code) => {
   const place = (text) => text.split('\n').map((line) => line.indexOf('mark'));
   expect(stripTypes(code)).not.toBe(code);
@@ -20,6 +21,11 @@ test('leaves the text of templates alone', () => {
   const code = 'const x: number = 1; return `  ${x as number}\n  a  ${x!}  ` as string';
   expect(new Function(stripTypes(code))()).toBe('  1\n  a  1  ');
 });
+
+test.each(['#n: number', '#n?: n', 'readonly #n!: Array<n>', '#n: number = 1', 'static #n: n', '#n<n>(): n {}'])(
+  'keeps the private name whole in %j',
+  (member) => expect(() => new Function(stripTypes(`class A {\n  ${member}\n}`))).not.toThrow(),
+);
 
 test('compiles enums and parameter properties', () => {
   const code = 'enum E { A, B }\nclass P { constructor(public x: E) {} }\nreturn new P(E.B).x';
