@@ -11,6 +11,8 @@ export interface CliOptions {
   /** Added to the environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
   cwd?: string;
+  /** Another build's command. */
+  binary?: string;
   /** For `startShell` with a sandbox, which has no `process`. */
   marksWithConsole?: boolean;
 }
@@ -30,9 +32,9 @@ export function isolatedEnv(folder: string, extra: CliOptions['env'] = {}): Reco
 }
 
 /** Starts tshell with stdin held open. */
-export function startCli(args: string[] = [], { env, cwd }: CliOptions = {}) {
+export function startCli(args: string[] = [], { env, cwd, binary: command = binary }: CliOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'tshell-cli-'));
-  const child = spawn(process.execPath, [binary, ...args], { cwd, env: isolatedEnv(folder, env) });
+  const child = spawn(process.execPath, [command, ...args], { cwd, env: isolatedEnv(folder, env) });
   const output = { stdout: '', stderr: '' };
   const waiters = new Set<() => void>();
   let hasEnded = false;

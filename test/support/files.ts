@@ -8,14 +8,18 @@ import { createEnvironment } from '../../src/storage/environment.ts';
 import { Storage } from '../../src/storage/storage.ts';
 
 /** A folder with these files, by relative path, that is removed when the test ends. */
-export function folderWith(files: Record<string, string | Uint8Array> = {}): string {
+export function folderWith(files: Record<string, string | Uint8Array> = {}, onFinished = onTestFinished): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'tshell-test-')));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  onFinished(() => rmSync(folder, { recursive: true, force: true }));
+  writeFiles(folder, files);
+  return folder;
+}
+
+export function writeFiles(folder: string, files: Record<string, string | Uint8Array>): void {
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
   }
-  return folder;
 }
 
 export function storageWith({ cwd = process.cwd(), conf = {}, env = {} } = {}): Storage {
