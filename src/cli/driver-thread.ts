@@ -32,8 +32,10 @@ async function onMaster(rpc: Rpc): Promise<void> {
 function createBackend(): Backend {
   if (hosted && data.master) return hosted.createHostedBackend(environment, data.master, onMaster);
   const secret = createSecret();
-  const jars = async () => tokens?.jars() ?? [];
-  return yarn ? yarn.createYarnBackend({ onMaster, environment, secret, jars }) : new LocalBackend(environment, secret);
+  const getTokens = (signal: AbortSignal) => tokens?.forSubmission(signal);
+  return yarn
+    ? yarn.createYarnBackend({ onMaster, environment, secret, getTokens })
+    : new LocalBackend(environment, secret);
 }
 
 // Opened only now: a link delivers as soon as it exists, and its services must be there.

@@ -36,4 +36,10 @@ export type {
 } from '../rdd/sources.ts';
 export type { StepOptions } from '../rdd/steps.ts';
 export { createSql, type Sql } from '../shell/sql/sql.ts';
+export type {
+  CredentialProvider,
+  CredentialRequest,
+  DelegationToken,
+  ProvidedCredentials,
+} from '../yarn/credentials/provider.ts';
 export { type ContextOptions, createContext } from './create-context.ts';

@@ -27,6 +27,8 @@ export interface Dependencies {
   /** The newest snapshot as it lies on the driver's machine, once changes under way have ended. */
   current(): Promise<Installed>;
   add(request: AddRequest, signal?: AbortSignal): Promise<ChangeReport>;
+  /** Called after each `add`, before its caller is told. */
+  onAdded(listener: () => Promise<unknown>): void;
 }
 
 interface List {
@@ -41,6 +43,7 @@ export function serveDependencies(host: DriverHost): Dependencies {
   const stopping = new AbortController();
   const lists = new Map<number, List>();
   const listOf = (thread = 0): List => lists.get(thread) ?? lists.get(0) ?? { snapshot: NOTHING, installed: NOTHING };
+  const listeners: (() => Promise<unknown>)[] = [];
   let latestVersion = 0;
   let queue: Promise<unknown> = Promise.resolve();
 
@@ -117,7 +120,12 @@ export function serveDependencies(host: DriverHost): Dependencies {
     ready,
     snapshot: (thread) => listOf(thread).snapshot,
     current: () => current(0),
-    add: (request, signal) => addAll(0, [request], signal),
+    async add(request, signal) {
+      const report = await addAll(0, [request], signal);
+      await Promise.all(listeners.map((listener) => listener()));
+      return report;
+    },
+    onAdded: (listener) => void listeners.push(listener),
   };
 
   host.client.serve(dependencyService, {

@@ -10,7 +10,7 @@ import { hadoopOf, openResourceManager, withConfHint } from './cluster.ts';
 import { masterService, type Outcome } from './protocol.ts';
 import { Roster } from './roster.ts';
 import { StagingArea } from './staging/area.ts';
-import { prepare } from './submission.ts';
+import { prepare, type TokenSource } from './submission.ts';
 import { pagesUrl } from './tracking.ts';
 
 interface Options {
@@ -18,8 +18,7 @@ interface Options {
   readonly secret: Uint8Array;
   /** Called with the connection to each attempt's AM, to serve more on it. */
   onMaster?(rpc: Rpc): void;
-  /** For credential providers. */
-  jars?(): Promise<string[]>;
+  readonly getTokens?: TokenSource;
 }
 
 /** Only an AM can report SUCCEEDED, so a shell that quits early waits this long for one that is on its way. */
@@ -63,7 +62,7 @@ class YarnRun {
   }
 
   private async submit(target: number): Promise<void> {
-    const { environment, secret, jars = async () => [] } = this.options;
+    const { environment, secret, getTokens } = this.options;
     const { listener } = this;
     const { signal } = this.preparing;
     const hadoop = hadoopOf(environment);
@@ -72,7 +71,7 @@ class YarnRun {
     this.rm = rm;
     const area = new StagingArea(hadoop, environment.settings);
     const warning = (text: string): void => listener.warning(text);
-    const prepared = await prepare({ rm, area, environment, secret, target, jars }, { signal, progress, warning });
+    const prepared = await prepare({ rm, area, environment, secret, target, getTokens }, { signal, progress, warning });
     signal.throwIfAborted();
     const application = new Application(rm, environment, prepared, listener);
     const accepted = application.submit();

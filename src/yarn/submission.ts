@@ -9,7 +9,8 @@ import { ANYWHERE } from './am/placement.ts';
 import { type MasterBriefing, packBriefing } from './briefing.ts';
 import { hadoopOf } from './cluster.ts';
 import { readConfFiles } from './conf-files.ts';
-import { submissionTokens } from './credentials/obtain.ts';
+import { withStartupFiles } from './credentials/added.ts';
+import { type Obtained, submissionTokens } from './credentials/obtain.ts';
 import { type HostedPlan, isClusterMode } from './hosted/plan.ts';
 import { checkEnvironment, launchContext } from './launch-context.ts';
 import { checkCluster } from './preflight.ts';
@@ -18,6 +19,9 @@ import type { StagingArea } from './staging/area.ts';
 import { preStagedLibraries } from './staging/libraries.ts';
 import { stageFiles, stageRuntime, type Watcher } from './staging/runtime.ts';
 import { historyUrl } from './tracking.ts';
+
+/** A driver's own way to the submission's tokens. */
+export type TokenSource = (signal: AbortSignal) => Promise<Obtained> | undefined;
 
 export interface Prepared {
   readonly id: ApplicationId;
@@ -37,7 +41,7 @@ export interface Launch {
   /** In cluster mode: what the AM is to host, and the local archives that the host needs, by the names of their links. */
   readonly hosted?: { readonly plan: HostedPlan; readonly archives: Record<string, string> };
   /** For credential providers. */
-  jars(): Promise<string[]>;
+  readonly getTokens?: TokenSource;
 }
 
 export interface Reporter extends Watcher {
@@ -86,7 +90,7 @@ export function submissionContext(
 }
 
 export async function prepare(
-  { rm, area, environment, secret, target, hosted, jars }: Launch,
+  { rm, area, environment, secret, target, hosted, getTokens }: Launch,
   watcher: Reporter,
 ): Promise<Prepared> {
   const { settings } = environment;
@@ -121,7 +125,10 @@ export async function prepare(
     watcher.warning(`${dir} is too large to send whole; containers will lack ${leftOut.join(', ')}.`);
   const resources = [...own.resources, ...(await preStagedLibraries(environment, signal))];
   const runtime = { ...own, resources };
-  const { tokens, expiries } = await submissionTokens({ environment, jars, signal, warning: watcher.warning });
+  const { tokens, expiries } = await (getTokens?.(signal) ??
+    withStartupFiles(environment, signal, (added) =>
+      submissionTokens({ environment, added, signal, warning: watcher.warning }),
+    ));
   return {
     id: checked.value,
     tokenExpiries: expiries,

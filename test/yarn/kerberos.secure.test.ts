@@ -48,7 +48,7 @@ test('gets one token for each file system, and learns when it expires', async ()
   const obtain = (values) =>
     submissionTokens({
       environment: createEnvironment(resolveSettings([{ source: 'test', values }]).settings, secureEnv),
-      jars: async () => [],
+      added: async () => ({ artifacts: [] }),
       signal: new AbortController().signal,
       warning: expect.unreachable,
     });

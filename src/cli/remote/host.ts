@@ -9,6 +9,7 @@ import { listen } from '../../net/channel.ts';
 import { Host } from '../../shell/remote/host.ts';
 import { layDown, mirrored } from '../../shell/remote/parcel.ts';
 import { CONF_FOLDER } from '../../yarn/conf-files.ts';
+import { withContainerKeytab, withLiveTokens } from '../../yarn/credentials/hosted.ts';
 import { type HostNews, type HostOrders, hostHeapMb } from '../../yarn/hosted/plan.ts';
 import { PARCEL_FILE } from '../../yarn/hosted/ticket.ts';
 import { StagingArea } from '../../yarn/staging/area.ts';
@@ -32,10 +33,11 @@ const root = join(folder, 'files');
 const environment = {
   settings,
   cwd: mirrored(root, plan.cwd),
-  hadoop: { ...briefing.hadoop, dir: resolve(CONF_FOLDER) },
+  hadoop: { ...withContainerKeytab(briefing.hadoop), dir: resolve(CONF_FOLDER) },
 };
 
-const parcel = await new StagingArea(briefing.hadoop, settings).read(master.applicationId, PARCEL_FILE);
+const area = new StagingArea(briefing.hadoop, settings);
+const parcel = await withLiveTokens(environment, () => area.read(master.applicationId, PARCEL_FILE));
 if (!parcel) throw new Error("The application's staging folder is gone");
 layDown(root, deserialize(parcel));
 mkdirSync(environment.cwd, { recursive: true });

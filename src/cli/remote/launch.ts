@@ -1,9 +1,9 @@
 /** Starting an application whose driver runs in the cluster. */
 import { readdirSync, statSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { serialize } from 'node:v8';
 import { list } from '../../config/key.ts';
-import { EXTENSIONS, modulePaths } from '../../deps/modules/resolve.ts';
+import { EXTENSIONS, isFile, modulePaths } from '../../deps/modules/resolve.ts';
 import { interrupted, TshellError } from '../../errors/error.ts';
 import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
 import type { Environment } from '../../plan/hosts.ts';
@@ -45,6 +45,12 @@ export async function withFilesPacked(environment: Environment, parcel: Parcel, 
     }
   }
   if (settings.modules) settings.modules = { ...settings.modules, text: modules.map(place).join(',') };
+  const providers = settings['security.credentials.providers'];
+  if (providers) {
+    const files = list(providers.text).map((file) => resolve(environment.cwd, file));
+    for (const file of files.filter(isFile)) parcel.addCode(file);
+    settings['security.credentials.providers'] = { ...providers, text: files.map(place).join(',') };
+  }
   return { ...environment, settings };
 }
 

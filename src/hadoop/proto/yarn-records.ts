@@ -39,7 +39,7 @@ const LocalResource = message('LocalResourceProto', {
   size: [2, int64],
   timestamp: [3, int64],
   type: [4, enumeration('LocalResourceTypeProto', { ARCHIVE: 1, FILE: 2 })],
-  visibility: [5, enumeration('LocalResourceVisibilityProto', { PUBLIC: 1, PRIVATE: 2 })],
+  visibility: [5, enumeration('LocalResourceVisibilityProto', { PUBLIC: 1, PRIVATE: 2, APPLICATION: 3 })],
 });
 export type LocalResource = Encodable<typeof LocalResource>;
 

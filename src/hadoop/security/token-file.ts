@@ -1,5 +1,6 @@
 /** A container's tokens live in the file that YARN made for it, where every thread, and a JVM, reads them. */
-import { renameSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { containerCredentials, encodeCredentials, type Token } from './credentials.ts';
 
 export type Tokens = ReadonlyMap<string, Token>;
@@ -28,11 +29,14 @@ export function tokenOwner(): string | undefined {
   return length < 128 ? Buffer.from(token.identifier).toString('utf8', 2, 2 + length) : undefined;
 }
 
+/** Where a driver outside a container keeps the application's tokens. */
+export const driverTokenFile = (workDir: string): string => join(workDir, 'tokens');
+
 /** Replaces the tokens of the same aliases, and keeps the rest. A reader sees the old file or the new. */
-export function replaceTokens(fresh: Tokens): void {
-  const file = process.env.HADOOP_TOKEN_FILE_LOCATION;
+export function replaceTokens(fresh: Tokens, file = process.env.HADOOP_TOKEN_FILE_LOCATION): void {
   if (!file) return;
-  const { tokens, secrets } = containerCredentials();
-  writeFileSync(`${file}.new`, encodeCredentials({ tokens: new Map([...tokens, ...fresh]), secrets }), { mode: 0o600 });
-  renameSync(`${file}.new`, file);
+  const { tokens, secrets } = containerCredentials(existsSync(file) ? { HADOOP_TOKEN_FILE_LOCATION: file } : {});
+  const next = `${file}.${process.pid}`;
+  writeFileSync(next, encodeCredentials({ tokens: new Map([...tokens, ...fresh]), secrets }), { mode: 0o600 });
+  renameSync(next, file);
 }

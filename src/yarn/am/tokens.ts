@@ -2,7 +2,7 @@
 import { KEYTAB_KEY } from '../../hadoop/security/gssapi.ts';
 import { replaceTokens } from '../../hadoop/security/token-file.ts';
 import type { Rpc } from '../../net/rpc.ts';
-import { type Expiries, masterTokenService, tokenService } from '../../plan/tokens.ts';
+import { type Expiries, masterTokenService, relayedTokenService } from '../../plan/tokens.ts';
 import type { MasterBriefing } from '../briefing.ts';
 import type { DriverLink } from './driver-link.ts';
 import { log } from './log.ts';
@@ -27,8 +27,9 @@ export class MasterTokens {
         for (const [name, at] of Object.entries(expiries))
           log(`New tokens for ${name}, which last until ${new Date(at).toISOString()}`);
         // Only the driver has links to the executors.
-        if (hosting && rpc !== this.driver.rpc) this.driver.rpc?.notify(tokenService, 'replace', tokens);
+        if (hosting && rpc !== this.driver.rpc) this.driver.rpc?.notify(relayedTokenService, 'replace', tokens);
       },
+      warn: (text) => this.driver.rpc?.notify(relayedTokenService, 'warn', text),
     });
   }
 }

@@ -5,11 +5,18 @@
 import type { Dependencies } from '../../deps/serve.ts';
 import type { Token } from '../../hadoop/security/credentials.ts';
 import { KEYTAB_KEY } from '../../hadoop/security/gssapi.ts';
+import { driverTokenFile, replaceTokens, type Tokens } from '../../hadoop/security/token-file.ts';
 import type { Rpc } from '../../net/rpc.ts';
 import type { DriverHost } from '../../plan/hosts.ts';
-import { type Expiries, masterTokenService, type TokenList, tokenService } from '../../plan/tokens.ts';
+import {
+  type Expiries,
+  masterTokenService,
+  relayedTokenService,
+  type TokenList,
+  tokenService,
+} from '../../plan/tokens.ts';
 import { hadoopOf } from '../cluster.ts';
-import { jarPaths } from './jars.ts';
+import { type Asker, type Obtained, submissionTokens } from './obtain.ts';
 import { startRefreshing } from './refresh.ts';
 
 export class DriverTokens {
@@ -18,46 +25,59 @@ export class DriverTokens {
   private readonly tokens = new Map<string, Token>();
   private expiries: Expiries = {};
   private master: Rpc | undefined;
-  private refreshing: Promise<void> | undefined;
+  private refreshing: ReturnType<typeof startRefreshing> | undefined;
+  private readonly asker: Asker;
 
   constructor(
     private readonly host: DriverHost,
-    private readonly dependencies: Dependencies,
+    dependencies: Dependencies,
     private readonly isHosted: boolean,
   ) {
+    this.asker = {
+      environment: host.environment,
+      added: dependencies.current,
+      signal: this.stopping.signal,
+      warning: (text) => host.emit({ type: 'notice', level: 'warning', text }),
+    };
+    // A service's client may be among what was added.
+    dependencies.onAdded(async () => (await this.refreshing)?.());
     host.onExecutor(({ rpc }) => this.tellExecutor(rpc));
     host.onStop(() => this.stopping.abort());
   }
 
-  readonly jars = async (): Promise<string[]> => jarPaths(await this.dependencies.current());
+  async forSubmission(signal: AbortSignal): Promise<Obtained> {
+    const obtained = await submissionTokens({ ...this.asker, signal });
+    this.keep(obtained.tokens);
+    this.refreshing ??= this.refresh(obtained.expiries);
+    return obtained;
+  }
 
   /** For the link to each AM. Resolves once tokens that have run out have been replaced. */
   async attach(master: Rpc): Promise<void> {
     this.master = master;
-    master.serve(tokenService, { replace: (tokens) => this.spread(tokens) });
+    master.serve(relayedTokenService, { replace: (tokens) => this.spread(tokens), warn: this.asker.warning });
     this.tellMaster();
-    if (this.isHosted && !(KEYTAB_KEY in hadoopOf(this.host.environment).conf)) return;
-    this.refreshing ??= this.refresh(master).catch(() => {
-      // That AM was lost before it answered, and the next will be asked.
-      this.refreshing = undefined;
-    });
+    if (!this.isHosted || !(KEYTAB_KEY in hadoopOf(this.host.environment).conf)) return;
+    this.refreshing = master.call(masterTokenService, 'held', undefined).then(({ expiries }) => this.refresh(expiries));
     await this.refreshing;
   }
 
-  private async refresh(master: Rpc): Promise<void> {
-    const { host, jars } = this;
-    await startRefreshing({
-      environment: host.environment,
-      expiries: (await master.call(masterTokenService, 'held', undefined)).expiries,
-      jars,
-      signal: this.stopping.signal,
-      warning: (text) => host.emit({ type: 'notice', level: 'warning', text }),
-      deliver: ({ tokens, expiries }) => {
-        this.expiries = { ...this.expiries, ...expiries };
-        this.spread([...tokens]);
+  private refresh(expiries: Expiries): ReturnType<typeof startRefreshing> {
+    return startRefreshing({
+      ...this.asker,
+      expiries,
+      deliver: (fresh) => {
+        this.expiries = { ...this.expiries, ...fresh.expiries };
+        this.keep(fresh.tokens);
+        this.spread([...fresh.tokens]);
         this.tellMaster();
       },
     });
+  }
+
+  /** For Java code in cells. A hosted driver shares the AM's file. */
+  private keep(tokens: Tokens): void {
+    if (tokens.size && !this.isHosted) replaceTokens(tokens, driverTokenFile(this.host.workDir));
   }
 
   private spread(tokens: TokenList): void {

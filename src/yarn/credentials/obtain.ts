@@ -1,4 +1,5 @@
 /** Asks providers for tokens, and checks what they give. */
+import type { Installed } from '../../deps/artifact.ts';
 import { isTshellError, messageOf, TshellError } from '../../errors/error.ts';
 import { confText } from '../../hadoop/conf/values.ts';
 import type { Token } from '../../hadoop/security/credentials.ts';
@@ -10,11 +11,14 @@ import { resourceManagerEndpoints } from '../../hadoop/yarn/addresses.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import type { Expiries } from '../../plan/tokens.ts';
 import { hadoopOf } from '../cluster.ts';
-import type { CredentialProvider, CredentialRequest, DelegationToken } from './provider.ts';
+import type { CredentialProvider, DelegationToken } from './provider.ts';
 import { providersOf } from './providers.ts';
 
-export interface Asker extends Pick<CredentialRequest, 'jars' | 'signal'> {
+export interface Asker {
   readonly environment: Environment;
+  readonly signal: AbortSignal;
+  /** The application's jars and files, on this machine. */
+  added(): Promise<Installed>;
   warning(text: string): void;
 }
 
@@ -34,8 +38,13 @@ function checked(alias: string, given: DelegationToken | string): Token {
   throw new Error(`"${alias}" is neither { identifier, password, kind, service } nor a token's URL string.`);
 }
 
-export async function obtainFrom(provider: CredentialProvider, asker: Asker, renewer?: string): Promise<Obtained> {
-  const { environment, jars, signal } = asker;
+export async function obtainFrom(
+  provider: CredentialProvider,
+  asker: Omit<Asker, 'warning'>,
+  renewer?: string,
+): Promise<Obtained> {
+  const { environment, added, signal } = asker;
+  const jars = async () => (await added()).artifacts.filter(({ kind }) => kind === 'jar').map(({ path }) => path);
   const { name } = provider;
   const hadoop = hadoopOf(environment);
   const [principal, keytab] = [hadoop.conf[PRINCIPAL_KEY], hadoop.conf[KEYTAB_KEY]];
@@ -68,7 +77,7 @@ export const withRemedy = (error: unknown): string =>
 /** Tokens that this process was handed are passed on. The ResourceManager renews what it can, and cancels it at the end. */
 export async function submissionTokens(asker: Asker): Promise<Obtained> {
   const { conf } = hadoopOf(asker.environment);
-  const { providers, unknown } = await providersOf(asker.environment);
+  const { providers, unknown } = await providersOf(asker.environment, asker.added);
   for (const name of unknown)
     asker.warning(`security.credentials.${name}.enabled has no effect: there is no credential provider of that name.`);
   const [{ host }] = resourceManagerEndpoints(conf, 'address');

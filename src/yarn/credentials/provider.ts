@@ -1,4 +1,5 @@
 /** What a credential provider is. These types are public: users write providers too. */
+import type { Installed } from '../../deps/artifact.ts';
 import type { Environment } from '../../plan/hosts.ts';
 
 /** One of Hadoop's delegation tokens. */
@@ -40,9 +41,9 @@ export interface CredentialProvider {
   readonly name: string;
   /** Whether the application may start without these tokens. A failure is then a warning, and is tried again. */
   readonly optional?: boolean;
-  /** Gives nothing where the service is not in use. */
+  /** Gives nothing where the service is not in use, and is then asked again when jars or files are added. */
   obtain(request: CredentialRequest): Promise<ProvidedCredentials | undefined> | ProvidedCredentials | undefined;
 }
 
-/** tshell's own providers may read its settings too. They are asked only where there is a Kerberos login. */
-export type BuiltInProvider = (environment: Environment) => CredentialProvider;
+/** tshell's own providers may read its settings and added files too. They are asked only where there is a Kerberos login. */
+export type BuiltInProvider = (environment: Environment, added: () => Promise<Installed>) => CredentialProvider;

@@ -1,6 +1,7 @@
 /** Which providers an application has: tshell's own, and those in the modules of `security.credentials.providers`. */
 import { resolve } from 'node:path';
 import { type Settings, setting, settingFamily } from '../../config/settings.ts';
+import type { Installed } from '../../deps/artifact.ts';
 import { messageOf, TshellError } from '../../errors/error.ts';
 import type { HadoopConf } from '../../hadoop/conf/values.ts';
 import { KEYTAB_KEY } from '../../hadoop/security/gssapi.ts';
@@ -48,9 +49,10 @@ async function load(file: string, cwd: string): Promise<CredentialProvider> {
 /** Those that are switched on and can work here, and the names that are switched on but belong to none. */
 export async function providersOf(
   environment: Environment,
+  added: () => Promise<Installed>,
 ): Promise<{ providers: CredentialProvider[]; unknown: string[] }> {
   const { settings, cwd } = environment;
-  const builtIn = BUILT_IN.map((create) => create(environment));
+  const builtIn = BUILT_IN.map((create) => create(environment, added));
   const own: CredentialProvider[] = [];
   const isTaken = (name: string): boolean => [...builtIn, ...own].some((provider) => provider.name === name);
   for (const file of setting(settings, 'security.credentials.providers') ?? []) {

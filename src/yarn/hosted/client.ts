@@ -10,7 +10,7 @@ import type { Rpc } from '../../net/rpc.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import { Application } from '../application.ts';
 import { hadoopOf } from '../cluster.ts';
-import { withStartupJars } from '../credentials/jars.ts';
+import { describeRefresh, refreshFromClient, withKeytabStaged } from '../credentials/hosted.ts';
 import { whyEnded } from '../diagnosis/application.ts';
 import { asError } from '../diagnosis/explanation.ts';
 import { masterService, REFUSAL_MS } from '../protocol.ts';
@@ -30,7 +30,8 @@ export interface Launched {
 
 const POLL_MS = 100;
 
-async function toHost(master: Rpc): Promise<Rpc> {
+async function toHost(master: Rpc, environment: Environment, isJoining: boolean): Promise<Rpc> {
+  await refreshFromClient(master, environment, isJoining);
   await master.call(masterService, 'relay', HOST);
   return master;
 }
@@ -50,14 +51,9 @@ export async function launchHosted(
   const secret = createSecret();
   const hosted = { plan, archives: await hostArchives() };
   const target = setting(settings, 'executor.instances');
-  const prepared = await withStartupJars(environment, reporter.signal, (jars) =>
-    prepare({ rm, area, environment, secret, target, hosted, jars }, reporter),
-  );
-  const application = new Application(rm, environment, prepared, {
-    progress: ({ detail }) => detail && reporter.progress(detail),
-    warning: reporter.warning,
-  });
-  const { id } = application;
+  const prepared = await prepare({ rm, area, environment, secret, target, hosted }, reporter);
+  const id = formatApplicationId(prepared.id);
+  let application: Application;
   const ticket: Ticket = { version: 1, kind: plan.program ? 'program' : 'session', secret: secret.toString('base64') };
   try {
     await area.open(id, prepared.files);
@@ -65,7 +61,13 @@ export async function launchHosted(
       area.write(id, TICKET_FILE, Buffer.from(JSON.stringify(ticket))),
       area.write(id, PARCEL_FILE, parcel),
     ]);
+    application = new Application(rm, environment, await withKeytabStaged(area, prepared), {
+      progress: ({ detail }) => detail && reporter.progress(detail),
+      warning: reporter.warning,
+    });
     reporter.signal.throwIfAborted();
+    const refresh = describeRefresh(area.hadoop, prepared.tokenExpiries);
+    if (refresh) reporter.progress(refresh);
     await application.submit();
   } catch (error) {
     await area.close(id).catch(() => {});
@@ -73,7 +75,7 @@ export async function launchHosted(
   }
   return {
     id: prepared.id,
-    nextHost: async () => toHost((await application.nextMaster(secret, reporter.signal)).rpc),
+    nextHost: async () => toHost((await application.nextMaster(secret, reporter.signal)).rpc, environment, false),
     async discard(why) {
       const report = await rm.report(prepared.id);
       if (report && !hasEnded(report)) await application.kill(why);
@@ -103,7 +105,11 @@ export async function joinSession(rm: ResourceManager, environment: Environment,
     }
     if (report.yarnApplicationState !== 'RUNNING') continue;
     const address = { host: report.host, port: report.rpcPort };
-    return toHost(await dial(address, Buffer.from(ticket.secret, 'base64'), { refusalMs: REFUSAL_MS }));
+    return toHost(
+      await dial(address, Buffer.from(ticket.secret, 'base64'), { refusalMs: REFUSAL_MS }),
+      environment,
+      true,
+    );
   }
 }
 

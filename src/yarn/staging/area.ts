@@ -22,6 +22,7 @@ export interface ApplicationRecord {
 }
 
 const RECORD = 'application.json';
+export const KEYTAB_FILE = 'login.keytab';
 
 export class StagingArea {
   readonly hdfs: WebHdfs;
@@ -84,8 +85,9 @@ export class StagingArea {
   }
 
   async close(applicationId: string): Promise<void> {
-    if (setting(this.settings, 'yarn.preserve.staging.files')) return;
-    await this.hdfs.remove(this.folderOf(applicationId).path, { recursive: true });
+    // A keytab goes even from a folder that is kept.
+    const name = setting(this.settings, 'yarn.preserve.staging.files') ? KEYTAB_FILE : '';
+    await this.hdfs.remove(posix.join(this.folderOf(applicationId).path, name), { recursive: true });
   }
 
   /** HDFS's refusal to take a file here, with the remedy that fits a launch. */
