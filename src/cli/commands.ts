@@ -4,20 +4,9 @@ import { join } from 'node:path';
 import { Argument, Command } from 'commander';
 import { packageRoot } from '../config/layout.ts';
 import { addCellFlags, addFlags, type Flags } from './flags.ts';
+import { addExamples } from './help.ts';
 import { addSessionCommands } from './session-commands.ts';
 import { addYarnCommands } from './yarn-commands.ts';
-
-const EXAMPLES = `
-Examples:
-  tshell                                 a prompt, with executors on this machine
-  tshell --master yarn --num-executors 4 --executor-memory 2g
-  tshell --minicluster                   the same, on a private Hadoop
-  tshell -e 'sc.range(1e6).sum()'        evaluate and exit
-  tshell --keep-going < cells.ts         run a file cell by cell
-  tshell submit --master yarn job.ts in  run a program with its arguments
-
-Exit codes: 0 success, 1 your code or job failed, 2 wrong usage or settings,
-3 the cluster could not be used, 130 interrupted.`;
 
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
 
@@ -31,7 +20,6 @@ export function createCommand(done: (exitCode: number) => void): Command {
   addFlags(addCellFlags(program))
     .version(version, '-v, --version', 'print the version')
     .helpOption('-h, --help', 'print this help')
-    .addHelpText('after', EXAMPLES)
     .allowExcessArguments()
     .action(async (flags: Flags, { args: [word] }: Command) => {
       if (word !== undefined)
@@ -80,5 +68,5 @@ export function createCommand(done: (exitCode: number) => void): Command {
       process.stdout.write((await import('./completion-scripts.ts'))[`${shell}Completion`](program));
     });
 
-  return program;
+  return addExamples(program);
 }
