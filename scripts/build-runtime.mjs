@@ -39,8 +39,10 @@ function loader(parts) {
   load(`tshell:${require('node:worker_threads').isMainThread ? process.argv[2] : 'task'}`);
 }
 
+/** Gives esbuild's metafile for each part. */
 export async function buildRuntime(outfile, options) {
   const parts = {};
+  const metafiles = [];
   const libraries = new Set();
   const leaveLibrariesOut = {
     name: 'libraries',
@@ -57,7 +59,7 @@ export async function buildRuntime(outfile, options) {
     },
   };
   async function addPart(name, contents, plugins = []) {
-    const { outputFiles } = await build({
+    const { outputFiles, metafile } = await build({
       ...options,
       stdin: { contents, resolveDir: options.absWorkingDir },
       format: 'cjs',
@@ -69,6 +71,7 @@ export async function buildRuntime(outfile, options) {
       write: false,
     });
     parts[`tshell:${name}`] = deflateRawSync(outputFiles[0].contents).toString('base64');
+    metafiles.push(metafile);
   }
 
   const start = ([name, [file, main]]) =>
@@ -80,4 +83,5 @@ export async function buildRuntime(outfile, options) {
   mkdirSync(dirname(outfile), { recursive: true });
   // Sorted, so that the same source gives the same hash, and a cluster needs no new upload.
   writeFileSync(outfile, `'use strict';\n(${loader})(${JSON.stringify(parts, Object.keys(parts).sort(), 1)});\n`);
+  return metafiles;
 }

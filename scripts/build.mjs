@@ -1,8 +1,8 @@
 // Bundles src/ into dist/. `--no-types` skips the declaration files, which take most of the time.
-import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { buildNotices } from './build-notices.mjs';
 import { buildRuntime } from './build-runtime.mjs';
 
 const root = join(import.meta.dirname, '..');
@@ -29,6 +29,7 @@ const common = {
   platform: 'node',
   target: 'node20.19',
   logLevel: 'warning',
+  metafile: true,
   external: ['typescript', 'koffi', '@duckdb/node-api', 'msgpackr-extract'],
   // ink reaches for React's developer tools only under DEV=true, and they are not installed.
   // vm2's entry also loads NodeVM, which the sandbox does not use and which cannot be bundled.
@@ -40,7 +41,7 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
   if (withTypes || name !== 'types') rmSync(join(dist, name), { recursive: true });
 }
 
-await Promise.all([
+const [{ metafile }, runtimeMetafiles] = await Promise.all([
   build({
     ...common,
     entryPoints: entries,
@@ -55,13 +56,8 @@ await Promise.all([
   }),
   buildRuntime(join(dist, 'runtime.cjs'), common),
 ]);
+buildNotices(join(dist, 'NOTICES.txt'), root, [metafile, ...runtimeMetafiles]);
 
 await import('./build-jvm-helper.mjs');
 
-if (withTypes) {
-  const tsc = join(root, 'node_modules/typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--declaration', '--emitDeclarationOnly', '--noCheck'], {
-    cwd: root,
-    stdio: ['ignore', 2, 2],
-  });
-}
+if (withTypes) (await import('./build-types.mjs')).buildTypes(root);
