@@ -15,6 +15,7 @@ import type { Rows } from './action-base.ts';
 import { badArgument, checkCount, checkRdd } from './arguments.ts';
 import { Broadcast } from './broadcast.ts';
 import { rangeOf, slicesOf } from './collections.ts';
+import { Conf } from './conf.ts';
 import { Dependencies } from './dependencies.ts';
 import { Engine } from './engine.ts';
 import { Fs } from './fs.ts';
@@ -134,7 +135,7 @@ export class Context extends Dependencies {
   }
 
   /** The settings in force. `conf.get(name)` also takes the `spark.` and `tshell.` spellings. */
-  get conf(): Conf {
+  get conf(): ReadonlyMap<string, string> {
     const rows = listSettings(this.engine.environment.settings);
     return new Conf(rows.flatMap(({ name, value }) => (value === undefined ? [] : [[name, value]])));
   }
@@ -208,17 +209,6 @@ export class Context extends Dependencies {
 
   #identity(): { id: string; uiUrl: string | null } {
     return this.#lastApplication ?? this.engine.link.callSync(driverService, 'application', undefined);
-  }
-}
-
-/** Settings by name, without their prefix. */
-export class Conf extends Map<string, string> {
-  override get(name: string): string | undefined {
-    return super.get(name.replace(/^(spark|tshell)\./, ''));
-  }
-
-  override has(name: string): boolean {
-    return this.get(name) !== undefined;
   }
 }
 

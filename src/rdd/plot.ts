@@ -8,7 +8,7 @@ import { TshellError } from '../errors/error.ts';
 import { badArgument, checkCount } from './arguments.ts';
 import { RDD } from './rdd.ts';
 
-type Kind = ChartDisplay['chart'];
+type Kind = 'bar' | 'line' | 'histogram';
 type Points = ChartDisplay['points'];
 
 /** Numbers, `[label, number]` pairs or rows, in an array or an RDD; or a Map or an object of numbers. */

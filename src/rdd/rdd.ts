@@ -13,14 +13,17 @@ import { lineageText } from './lineage-text.ts';
 import { saveObjects } from './saves.ts';
 import { planObjectParts } from './sources.ts';
 
-const LEVELS = {
+/** Ours, and Spark's for the same. */
+type LevelName = StorageLevel | 'MEMORY_ONLY' | 'DISK_ONLY' | 'MEMORY_AND_DISK';
+
+const LEVELS: Record<LevelName, StorageLevel> = {
   memory: 'memory',
   disk: 'disk',
   both: 'both',
   MEMORY_ONLY: 'memory',
   DISK_ONLY: 'disk',
   MEMORY_AND_DISK: 'both',
-} as const satisfies Record<string, StorageLevel>;
+};
 
 /**
  * A collection of rows, cut into partitions that executors compute. It is a recipe: transformations return a new one and
@@ -51,7 +54,7 @@ export class RDD<T> extends Joins<T> implements Iterable<T> {
    * As `cache`, in `'memory'` only (what does not fit is computed again), on `'disk'` only, or in `'both'`.
    * @example sc.range(10).persist('disk').getStorageLevel() // 'disk'
    */
-  persist(level: keyof typeof LEVELS = 'both'): this {
+  persist(level: LevelName = 'both'): this {
     if (!Object.hasOwn(LEVELS, level)) throw badArgument('persist', "'memory', 'disk' or 'both'", level);
     const current = this.lineage.level;
     if (current && current !== LEVELS[level]) {

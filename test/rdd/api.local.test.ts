@@ -37,6 +37,12 @@ describe('the examples in doc comments', () => {
   it.each(examples)('%s', (code, value) => expect(evaluate(code)).toEqual(evaluate(value)));
 });
 
+it('refuses to change sc.conf, which can be captured', () => {
+  const { conf } = context.sc;
+  expect(() => conf.set('app.name', 'other')).toThrow('cannot change');
+  expect(context.sc.onExecutors(() => conf.get('spark.app.name'))).toContain('tshell');
+});
+
 describe('edges', () => {
   it.each([
     [
