@@ -1,10 +1,17 @@
 /** Draws an error: the message, the user's line with a caret under the place, the trace, and what to do. */
+import { toReport } from '../errors/report.ts';
 import type { ErrorDisplay } from './display.ts';
 import { escapeLine, escapeText } from './escape.ts';
 import { paintCode, styleLines } from './highlight.ts';
 import { wrapProse } from './prose.ts';
 import type { Theme } from './theme.ts';
 import { truncate, truncateStart, widthOf } from './width.ts';
+
+/** For a failure that has no place in the user's code: its message and its remedy. */
+export function errorDisplayOf(error: unknown): ErrorDisplay {
+  const { message, remedy } = toReport(error);
+  return { kind: 'error', message: `Error: ${message}`, trace: [], remedy };
+}
 
 /** A line too long for the terminal is cut around the caret. */
 function excerpt(source: NonNullable<ErrorDisplay['source']>, width: number, theme: Theme): string[] {

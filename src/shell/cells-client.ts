@@ -63,9 +63,10 @@ export class CellsClient {
     this.startNext();
   }
 
-  interrupt(): void {
+  /** `end` is how the running cell is said to have ended. */
+  interrupt(end = INTERRUPTED): void {
     const waiting = this.queue.splice(0);
-    if (this.running && !this.isHeld) void this.stop(this.running);
+    if (this.running && !this.isHeld) void this.stop(this.running, end);
     for (const { id } of waiting) this.emit({ type: 'cellEnded', id, ...INTERRUPTED });
   }
 
@@ -102,7 +103,7 @@ export class CellsClient {
     this.startNext();
   }
 
-  private async stop(cell: Cell): Promise<void> {
+  private async stop(cell: Cell, end: CellEnd): Promise<void> {
     this.isHeld = true;
     this.driver.notify(cellsService, 'cancel', { id: cell.id });
     // Force may hit the very handler that would have answered, so ask afresh each time.
@@ -110,7 +111,7 @@ export class CellsClient {
     while (await Promise.race([hasStopped().then(() => false), sleep(GRACE_MS, true)])) {
       await stopCellsByForce();
     }
-    this.end(cell, INTERRUPTED);
+    this.end(cell, end);
     this.release();
   }
 }

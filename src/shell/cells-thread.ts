@@ -1,4 +1,5 @@
 /** The entry of the thread in which the user's code runs. It may block or spin; the screen and the driver are elsewhere. */
+
 import { workerData } from 'node:worker_threads';
 import { awaitStartupDependencies } from '../deps/client.ts';
 import { shipStartupModules } from '../deps/modules/loader.ts';
@@ -9,6 +10,7 @@ import { ThreadLink } from '../net/thread-link.ts';
 import { Context } from '../rdd/context.ts';
 import { DriverLink } from './cells/driver-link.ts';
 import { errorDisplay } from './cells/error-display.ts';
+import { guardHeap } from './cells/heap-guard.ts';
 import { membersAt } from './cells/members.ts';
 import { Output } from './cells/output.ts';
 import { Runner } from './cells/runner.ts';
@@ -64,6 +66,9 @@ process.on('uncaughtException', (error) => runner.reportLate(error, 'Uncaught'))
 process.on('unhandledRejection', (error) => runner.reportLate(error, 'Unhandled rejection:'));
 // The application must end before this thread does. The session answers by ending the thread.
 process.exit = (code) => session.callSync(sessionService, 'quit', Number(code ?? process.exitCode ?? 0)) as never;
+
+// Without a prompt, the first failure ends the run anyway.
+if (hasPrompt) guardHeap(() => session.notify(sessionService, 'outOfMemory', undefined));
 
 try {
   awaitStartupDependencies(thread);

@@ -2,6 +2,7 @@
  * Stops whatever JavaScript a thread is running and leaves the thread, with its variables, alive. Only the inspector can
  * do that. Its session is in-process: no port is opened.
  */
+import { interruptChildProcesses } from './child-processes.ts';
 
 /** How long code has to stop by itself, running its `finally` blocks, before it is stopped by force. */
 export const GRACE_MS = 350;
@@ -27,12 +28,15 @@ export const isForcedStop = (exception: unknown): boolean => exception === MARK;
 
 /** The answer waits for the worker to notice, which one that is inside native code does not do at once. */
 const ANSWER_WAIT_MS = 1000;
+/** With no answer by then, it is probably waiting for a child process. */
+const CHILD_WAIT_MS = 150;
 
 export async function stopCellsByForce(): Promise<void> {
   const { Session } = await import('node:inspector');
   const session = new Session();
   session.connect();
   let attached: string | undefined;
+  const signalling = setTimeout(interruptChildProcesses, CHILD_WAIT_MS);
   await new Promise<void>((resolve) => {
     const timer = setTimeout(resolve, ANSWER_WAIT_MS);
     session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
@@ -49,6 +53,7 @@ export async function stopCellsByForce(): Promise<void> {
     });
     session.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
   });
+  clearTimeout(signalling);
   // Disconnecting alone leaves the worker's side attached, and closure capture would wait there for a debugger.
   session.post('NodeWorker.disable');
   if (attached) session.post('NodeWorker.detach', { sessionId: attached });

@@ -50,6 +50,8 @@ export const sessionService = defineService<{
   ready(commands: readonly CommandInfo[]): void;
   ran(cell: PastCell): void;
   reset(): void;
+  /** The running code has filled the heap, and is being stopped. */
+  outOfMemory(): void;
   /** Switches what tasks print on or off, and says which it is. */
   taskOutput(isOn: boolean | undefined): boolean;
   typeOf(code: string): string;

@@ -3,8 +3,8 @@
  * driver's and the cells' threads, merges their events in the order in which things happened, and ends them.
  */
 import type { Display } from '../display/display.ts';
-import { codeOf, exitCodes } from '../errors/error.ts';
-import { toReport } from '../errors/report.ts';
+import { errorDisplayOf } from '../display/error.ts';
+import { codeOf, exitCodes, TshellError } from '../errors/error.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../net/thread-link.ts';
 import { driverService } from '../plan/driver-api.ts';
 import { eventService } from '../plan/events.ts';
@@ -17,16 +17,14 @@ import { Completer } from './completion/completer.ts';
 import type { ShellConnection, ShellEvent, ShellRequest } from './protocol.ts';
 import { cellsService, outputService, sessionService } from './services.ts';
 
-function crashDisplay(thread: string, error: Error): Display {
-  if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') {
-    return { kind: 'error', message: `The ${thread} thread failed: ${error.stack ?? error}`, trace: [] };
-  }
-  return {
-    kind: 'error',
-    message: `The ${thread} thread ran out of memory, which ends the shell.`,
-    trace: [],
-    remedy: 'Keep large data in RDDs, or start tshell with a larger --driver-memory.',
-  };
+const MORE_MEMORY = 'Keep large data in RDDs, or start tshell with a larger --driver-memory.';
+
+function crashOf(thread: string, error: Error): Error {
+  if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY')
+    return new Error(`The ${thread} thread failed: ${error.stack ?? error}`);
+  return new TshellError('OUT_OF_MEMORY', `The ${thread} thread ran out of memory, which ends the shell.`, {
+    remedy: MORE_MEMORY,
+  });
 }
 
 export interface SessionOptions {
@@ -84,6 +82,7 @@ export class Session implements ShellConnection {
       },
       ran: (cell) => this.completer.remember(cell),
       reset: () => this.completer.forget(),
+      outOfMemory: () => this.stopForMemory(),
       taskOutput: (isOn) => this.taskOutput(isOn),
       typeOf: (code) => this.completer.typeOf(code),
       documentation: (name) => this.completer.documentation(name),
@@ -125,15 +124,14 @@ export class Session implements ShellConnection {
       });
       this.emit({ type: 'cellEnded', id, outcome: 'ok' });
     } catch (error) {
-      const { message, remedy } = toReport(error);
-      show({ kind: 'error', message: `Error: ${message}`, trace: [], remedy });
+      show(errorDisplayOf(error));
       this.emit({ type: 'cellEnded', id, outcome: 'failed', exitCode: exitCodes.job });
     }
   }
 
   private taskOutput(isOn = this.showsTaskOutput): boolean {
     // What earlier jobs printed may still be in the driver's link, and falls under the earlier choice.
-    this.driver.drain();
+    this.catchUp();
     this.showsTaskOutput = isOn;
     return isOn;
   }
@@ -153,9 +151,20 @@ export class Session implements ShellConnection {
     this.emit(event);
   }
 
+  private stopForMemory(): void {
+    const remedy = `To free a large variable, declare it again or :reset.\n${MORE_MEMORY}`;
+    const error = new TshellError(
+      'OUT_OF_MEMORY',
+      'Your code filled the heap, and was stopped. The variables are kept.',
+      { remedy },
+    );
+    this.emit({ type: 'display', display: errorDisplayOf(error) });
+    this.cells.interrupt({ outcome: 'failed', exitCode: exitCodes.job });
+  }
+
   private crash(thread: string, error: Error): void {
     if (this.isClosing) return;
-    this.emit({ type: 'display', display: crashDisplay(thread, error) });
+    this.emit({ type: 'display', display: errorDisplayOf(crashOf(thread, error)) });
     void this.close(exitCodes.job);
   }
 

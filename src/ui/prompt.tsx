@@ -1,7 +1,7 @@
 /** The interactive prompt, from its first frame to its exit code. It knows the shell only through the protocol. */
 import { constants } from 'node:os';
+import { errorDisplayOf } from '../display/error.ts';
 import { exitCodes } from '../errors/error.ts';
-import { toReport } from '../errors/report.ts';
 import type { ShellConnection } from '../shell/protocol.ts';
 import { DumbPrompt } from './dumb-prompt.ts';
 import { editExternally } from './external-editor.ts';
@@ -30,8 +30,7 @@ export function runPrompt(connection: ShellConnection, { banner, startup = [] }:
         try {
           return await frontEnd.lend(() => editExternally(text));
         } catch (error) {
-          const { message, remedy } = toReport(error);
-          conversation.show({ kind: 'error', message, remedy, trace: [] });
+          conversation.show(errorDisplayOf(error));
           return undefined;
         } finally {
           isEditing = false;

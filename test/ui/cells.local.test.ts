@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openTerminal } from '../support/terminal.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'tshell-cells-'));
@@ -89,6 +89,7 @@ describe('Ctrl-C', () => {
   test.each([
     ['a loop in the cell', 'console.log(mark); while (true) {}'],
     ['a promise that never settles', 'console.log(mark); await new Promise(() => {})'],
+    ['a child process', "console.log(mark); require('node:child_process').execSync('sleep 3600 | cat')"],
     ['a loop in a task', 'sc.range(2).foreach(() => { console.log(mark); while (true) {} })'],
     ['a cell that floods', 'while (true) console.log(mark)'],
     ['tasks that flood', 'sc.range(2).foreach(() => { while (true) console.log(mark) })'],
@@ -111,4 +112,16 @@ describe('Ctrl-C', () => {
     t.press('ctrl-c');
     expect(await t.run('cached.sum()')).toBe(sum);
   });
+});
+
+test('code that fills the heap is stopped, and the variables are kept', async () => {
+  const small = await openTerminal(['--master', 'local', '--driver-memory', '128m']);
+  onTestFinished(() => small.close());
+  // Timers fire in order, so the guard's has by the end of this one.
+  await small.run('const kept = 42; await new Promise((resolve) => setTimeout(resolve, 1000))');
+  const filling = 'const rows = []; for (;;) rows.push(new Array(1e4).fill(0.5))';
+  expect(await small.run(filling)).toMatch(/^Error: Your code filled the heap/);
+  expect(await small.run('rows.length > 500')).toBe('true');
+  await small.run('const rows = []');
+  expect(await small.run('sc.range(2).map((n) => n + kept).collect()')).toBe('[ 42, 43 ]');
 });

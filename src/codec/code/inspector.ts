@@ -95,6 +95,31 @@ function enableDebugger(): Map<string, string> {
   return found;
 }
 
+/** Forgets its listeners too. Whatever needs it next turns it on again. */
+export function disableDebugger(): void {
+  scripts = undefined;
+  connect().removeAllListeners();
+  post('Debugger.disable');
+}
+
+/** Calls `listener` in the middle of whatever code fills the heap. This one pause is never skipped. */
+export function onceHeapIsFull(listener: () => void): void {
+  const onPause = ({ params }: { params: Debugger.PausedEventDataType }): void => {
+    if (params.reason !== 'OOM') return;
+    connect().off('Debugger.paused', onPause);
+    // The paused frames would keep their variables alive.
+    post('Runtime.releaseObjectGroup', { objectGroup: 'backtrace' });
+    listener();
+  };
+  connect().on('Debugger.paused', onPause);
+  enableDebugger();
+}
+
+/** For requests that may never be answered. */
+export function postAll(requests: readonly { method: string; params: object }[]): void {
+  for (const { method, params } of requests) connect().post(method, params);
+}
+
 /** The internal slots of `value` that are among `names`, such as `[[Scopes]]`. */
 export function internalsOf(value: object, ...names: string[]): unknown[] {
   try {
