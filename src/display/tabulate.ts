@@ -42,11 +42,20 @@ function shortened(value: unknown): unknown {
   return Number(Math.abs(value) < 1e4 ? value.toPrecision(6) : value.toFixed(2));
 }
 
+/** An object lists keys such as `2024` first, however it was made. A table such as `country,2023,2024` had them last. */
+export function inColumnOrder(names: Iterable<string>): string[] {
+  const rank = (name: string): number => Number(/^(0|[1-9]\d{0,8})$/.test(name));
+  return [...names].sort((a, b) => rank(a) - rank(b));
+}
+
+export const columnNames = (records: readonly object[]): string[] =>
+  inColumnOrder(new Set(records.flatMap((record) => Object.keys(record))));
+
 /** Records give a column for each field, tuples one for each place, and anything else the one column `value`. */
 export function tabulate(rows: readonly unknown[], omitted: TableDisplay['omitted'] = 0): TableDisplay {
   const hasFields = rows.every(isRecord) || areTuples(rows);
   const records = (hasFields ? rows : Array.from(rows, (value) => ({ value }))) as Record<string, unknown>[];
-  const names = [...new Set(records.flatMap((record) => Object.keys(record)))];
+  const names = columnNames(records);
   const values = records.map((record) => names.map((name) => (Object.hasOwn(record, name) ? record[name] : null)));
   const isNumeric = (column: number): boolean =>
     values.every((row) => ['number', 'bigint'].includes(typeof (row[column] ?? 0)));

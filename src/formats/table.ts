@@ -1,5 +1,7 @@
 /** Rows as a table, for CSV and Parquet. An object's fields are its columns, as are an array's items, or a lone value. */
+
 import { grouped } from '../display/numbers.ts';
+import { inColumnOrder } from '../display/tabulate.ts';
 import { badRow, Kind, kindOf, MAX_FIELDS, NOTHING, type Shape, ShapeObserver } from './shape.ts';
 import { quoted, quotedList } from './source/problems.ts';
 import { getField, type Row, rowBuilder } from './values.ts';
@@ -91,7 +93,7 @@ export class TableObserver {
     const absent = forms.length ? chosen?.find((name) => !seen.has(name)) : undefined;
     if (absent !== undefined) throw badRow(`No row has the column ${quoted(absent)}.`, 'Correct the option `columns`.');
     if (forms.length && !seen.size) throw badRow('Cannot save rows that have no fields as a table.');
-    const columns = (chosen ?? [...seen.keys()]).map((name) => [name, seen.get(name) ?? NOTHING] as const);
+    const columns = (chosen ?? inColumnOrder(seen.keys())).map((name) => [name, seen.get(name) ?? NOTHING] as const);
     return { form: chosen ? 'object' : (forms[0] ?? 'object'), columns };
   }
 }

@@ -1,6 +1,6 @@
 /** Statistics for each column of an RDD, in one pass: each partition is profiled on its executor, and merged here. */
 import { compareKeys } from '../codec/keys.ts';
-import { asStatistics } from '../display/tabulate.ts';
+import { asStatistics, inColumnOrder } from '../display/tabulate.ts';
 import { TshellError } from '../errors/error.ts';
 import type { Action } from './action.ts';
 import { collectRows } from './jobs.ts';
@@ -78,7 +78,8 @@ export function* describeColumns(lineage: Lineage): Action<ColumnSummary[]> {
       remedy: 'Pick the ones that matter with map first.',
     });
   }
-  return [...columns].map(([column, parts]) => {
+  return inColumnOrder(columns.keys()).map((column) => {
+    const parts = columns.get(column) ?? [];
     const total = (field: 'count' | 'numbers' | 'sum'): number => parts.reduce((sum, part) => sum + part[field], 0);
     const extremes = parts.flatMap((part) => Object.values(part.extremes).flat()).sort(compareKeys);
     const count = total('count');

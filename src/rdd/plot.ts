@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import type { ChartDisplay } from '../display/display.ts';
 import { rounded } from '../display/numbers.ts';
 import { screen } from '../display/screen.ts';
-import { cellText, isRecord } from '../display/tabulate.ts';
+import { cellText, columnNames, isRecord } from '../display/tabulate.ts';
 import { TshellError } from '../errors/error.ts';
 import { badArgument, checkCount } from './arguments.ts';
 import { RDD } from './rdd.ts';
@@ -33,7 +33,7 @@ const isNumeric = (value: unknown): value is number | bigint => typeof value ===
 /** Which fields of rows like these hold the label and the value. */
 function columnsOf(sample: readonly unknown[], options: PlotOptions): { x?: string; y?: string } {
   const records = sample.filter((row) => isRecord(row) || Array.isArray(row)) as Record<string, unknown>[];
-  const names = [...new Set(records.flatMap((record) => Object.keys(record)))];
+  const names = columnNames(records);
   const missing = [options.x, options.y].find((name) => name !== undefined && !names.includes(name));
   if (missing !== undefined && sample.length > 0) {
     throw new TshellError('BAD_ARGUMENT', `plot found no column "${missing}".`, {
@@ -115,11 +115,13 @@ function binsOf([edges, counts]: [number[], number[]]): Points {
   }));
 }
 
+const badOptions = (given: unknown): TshellError =>
+  badArgument('plot', 'its options to be { kind, title, x, y, bins }', given);
+
 function draw(data: PlotData, given: PlotOptions | Kind = {}): void {
   const options = typeof given === 'string' ? { kind: given } : given;
   const { kind: asked, title, x, y, bins, ...others } = options;
-  if (Object.keys(others).length > 0)
-    throw badArgument('plot', 'its options to be { kind, title, x, y, bins }', others);
+  if (typeof options !== 'object' || Object.keys(others).length > 0) throw badOptions(given);
   if (typeof data !== 'object' || data === null)
     throw badArgument('plot', 'an array, a Map, an object or an RDD', data);
   const rows = data instanceof RDD ? data : Symbol.iterator in data ? [...data] : Object.entries(data);
@@ -158,8 +160,10 @@ export interface Plot {
 
 const ofKind =
   (kind: Kind) =>
-  (data: PlotData, options?: PlotOptions): void =>
+  (data: PlotData, options: PlotOptions = {}): void => {
+    if (typeof options !== 'object') throw badOptions(options);
     draw(data, { ...options, kind });
+  };
 
 export const plot: Plot = Object.assign(draw, {
   bar: ofKind('bar'),

@@ -99,6 +99,17 @@ function headerNotes({ titles, header, isDoubtful }: HeaderChoice, place: string
   return [`Taking ${place} as a row, and naming the columns _c0, _c1 …; \`header\` and \`columns\` override.`];
 }
 
+/** Text that would be read as a table of nonsense, by its first line. A failed download is often a page. */
+const OTHER_FORMATS: readonly [start: RegExp, what: string, remedy: string][] = [
+  [/^\s*<(!doctype|html|\?xml)\b/i, 'an HTML or XML page', 'If it was downloaded, the server may have wanted a login.'],
+  [/^\s*(\[\s*)?\{\s*("[^"]*"\s*:|$)|^\s*\[\s*$/, 'JSON', 'Read it with sc.json.'],
+];
+
+function refuseOtherFormats(sample: Sample): void {
+  const [, what, remedy] = OTHER_FORMATS.find(([start]) => start.test(sample.firstLine)) ?? [];
+  if (what) throw badInput(sample.name, `it looks like ${what}`, `${remedy} If it is CSV, state its \`separator\`.`);
+}
+
 /** A spreadsheet's last row, which would double every sum. */
 const TOTAL = /^\s*((grand )?totals?|sum|summe|gesamt|合计|总计|合計|итого):?\s*$/i;
 
@@ -124,6 +135,7 @@ export async function detectCsv(
   const samples = await takeSamples(files, base, context);
   if (!samples.length) return base;
   const main = samples.find((sample) => sample.hasSeveralLines) ?? samples[0];
+  if (!options.separator && !saved) refuseOtherFormats(main);
   const dialect = detectDialect(main, { ...options, separator: options.separator ?? saved?.separator });
   const records = main.records(dialect, HEADER_RECORDS);
   if (!records.length) throw badInput(main.place(0), 'its first record never ends; a quote may not be closed');

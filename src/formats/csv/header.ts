@@ -68,9 +68,15 @@ function countTitlesAboveGap(records: readonly SampleRecord[]): number {
   return isHeader(count) && !isHeader(0, count) ? count : 0;
 }
 
+/** Lines that start with `#`, whatever their width. A single one may be the header itself, as NumPy writes it. */
+function countComments(records: readonly SampleRecord[]): number {
+  const count = records.findIndex((record) => !isComment(record));
+  return count > 1 && looksLikeHeader(records[count], records.slice(count + 1)) === 'yes' ? count : 0;
+}
+
 /** How many of the first records are titles or notes above a header. */
 const countTitles = (records: readonly SampleRecord[]): number =>
-  countSparseTitles(records) || countTitlesAboveGap(records);
+  countComments(records) || countSparseTitles(records) || countTitlesAboveGap(records);
 
 export interface HeaderChoice {
   readonly titles: readonly SampleRecord[];

@@ -117,7 +117,9 @@ function explainText({ name, cells }: ColumnSample): string | undefined {
     const odd = cells.filter((cell) => !test(cell));
     // Leading zeros make a column of codes, which is rightly text.
     if (2 * odd.length > cells.length || odd.some((cell) => /^0\d+$/.test(cell)) || areCodes(cells)) continue;
-    const why = odd.length ? `${quoted(odd[0])} is not a ${type}` : `its ${type}s are written in more than one way`;
+    const isTooFine = type === 'date' && /:\d\d[.,]\d{4}/.test(odd[0] ?? '');
+    const flaw = isTooFine ? 'is finer than the milliseconds of a Date' : `is not a ${type}`;
+    const why = odd.length ? `${quoted(odd[0])} ${flaw}` : `its ${type}s are written in more than one way`;
     return `Column ${quoted(name)} is read as text, because ${why}; see the options \`nulls\` and \`types\`.`;
   }
   return undefined;

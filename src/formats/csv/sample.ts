@@ -57,6 +57,10 @@ export class Sample {
     return this.isWhole && !/[^\s,;"]/.test(this.text.slice(this.start));
   }
 
+  get firstLine(): string {
+    return /\S.*/.exec(this.text.slice(this.start))?.[0] ?? '';
+  }
+
   get hasSeveralLines(): boolean {
     return /[\r\n]/.test(this.text.slice(this.start).trim());
   }
