@@ -108,6 +108,10 @@ describe('edges', () => {
     [`sc.range(0, 1e6, 1, 1).pipe('head -2').collect()`, ['0', '1']],
     [`sc.range(0, 1, 1, 1).pipe('yes').take(2)`, ['y', 'y']],
     [`sc.parallelize([{ a: 1 }], 1).pipe(['sh', '-c', 'cat; echo $X'], { X: 'é' }).collect()`, ['{"a":1}', 'é']],
+    [
+      'sc.parallelize([new Date(0), [2n ** 60n]], 1).pipe("cat").collect()',
+      ['1970-01-01T00:00:00.000Z', '[1152921504606846976]'],
+    ],
     ['sc.range(0, 2e5, 1, 1).pipe("cat").count()', 2e5],
   ])('%s', (code, expected) => expect(evaluate(code)).toEqual(expected));
 

@@ -1,17 +1,18 @@
 /** `rdd.pipe`: rows in as lines, lines out as rows, both at once so that neither side's buffer can stall the other. */
+
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { Files } from '../../deps/files.ts';
 import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
+import { textOf } from '../../formats/sink/lines.ts';
 import type { Op } from '../../plan/graph.ts';
 import { slotService } from '../thread-api.ts';
 import { type Stream, toAsync } from './stream.ts';
 import type { TaskRun } from './task-run.ts';
 
 function lineOf(row: unknown): string {
-  const exact = (_: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
-  const text = typeof row === 'object' ? JSON.stringify(row, exact) : String(row);
+  const text = textOf(row);
   return text.endsWith('\n') ? text : `${text}\n`;
 }
 

@@ -37,7 +37,8 @@ export function encodeLines(
   return options.compression === 'gzip' ? gzipped(plain) : plain;
 }
 
-function textOf(row: unknown): string {
+/** A row as `saveAsTextFile` writes it, and as `pipe` sends it. */
+export function textOf(row: unknown): string {
   if (typeof row !== 'object' || row === null) return String(row);
   if (row instanceof Date) return row.toJSON() ?? String(row);
   const hasOwnText =
