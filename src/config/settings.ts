@@ -2,8 +2,9 @@
  * The settings table. Each setting is declared once, under keys/, and its type, default and help come from there.
  * `Settings` is plain data that has been checked, so it crosses threads and sockets as it is.
  */
-import { closest, distance } from 'fastest-levenshtein';
+
 import { messageOf, TshellError } from '../errors/error.ts';
+import { nearest } from '../errors/nearest.ts';
 import type { Key, ValueOf } from './key.ts';
 import { depsKeys } from './keys/deps.ts';
 import { engineKeys } from './keys/engine.ts';
@@ -49,11 +50,10 @@ function lookUp(name: string): { name: string; key: Key<unknown> } | undefined {
 }
 
 function unknownSetting(written: string, name: string, source: string): TshellError {
-  const nearest = closest(name, Object.keys(keys));
-  const isNear = distance(name, nearest) <= Math.max(3, name.length / 2);
+  const guess = nearest(name, Object.keys(keys), Math.max(3, name.length / 2));
   return new TshellError('UNKNOWN_SETTING', `There is no setting "${written}" (from ${source}).`, {
     fault: 'usage',
-    remedy: isNear ? `Did you mean tshell.${nearest}?` : 'Type :conf at the prompt to list the settings.',
+    remedy: guess ? `Did you mean tshell.${guess}?` : 'Type :conf at the prompt to list the settings.',
   });
 }
 

@@ -1,7 +1,7 @@
 /** How the list of artifacts changes. Pure: the caller installs the new list everywhere before it takes effect. */
 import { isDeepStrictEqual } from 'node:util';
-import { closest, distance } from 'fastest-levenshtein';
 import { TshellError } from '../errors/error.ts';
+import { nearest } from '../errors/nearest.ts';
 import { type Artifact, type Change, isOnClasspath, type Snapshot } from './artifact.ts';
 
 export interface Revision {
@@ -75,10 +75,9 @@ export function withAdded(present: readonly Artifact[], incoming: readonly Artif
 
 function notAdded(name: string, present: readonly Artifact[]): TshellError {
   const names = present.map((artifact) => artifact.name);
-  const nearest = names.length ? closest(name, names) : undefined;
-  const isNear = nearest !== undefined && (distance(name, nearest) <= 3 || nearest.startsWith(name));
+  const guess = nearest(name, names, 3) ?? names.find((each) => each.startsWith(name));
   return new TshellError('NOT_ADDED', `Nothing called "${name}" has been added.`, {
-    remedy: isNear ? `Did you mean ${nearest}?` : ':deps lists what has been added.',
+    remedy: guess ? `Did you mean ${guess}?` : ':deps lists what has been added.',
   });
 }
 

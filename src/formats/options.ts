@@ -1,7 +1,7 @@
 /** Checks the options of readers and writers where the user gives them, so that none is misspelt or ignored. */
 import { inspect } from 'node:util';
-import { closest, distance } from 'fastest-levenshtein';
 import { TshellError } from '../errors/error.ts';
+import { nearest } from '../errors/nearest.ts';
 import { isPlainObject } from './values.ts';
 
 interface Rule {
@@ -80,8 +80,8 @@ export function checkAgainst<T extends object>(
     const name = ALIASES.get(written) ?? written;
     if (!Object.hasOwn(rules, name)) {
       const known = Object.keys(rules);
-      const nearest = closest(name, known);
-      const guess = distance(name, nearest) <= 3 ? `Did you mean ${nearest}? ` : '';
+      const meant = nearest(name, known, 3);
+      const guess = meant ? `Did you mean ${meant}? ` : '';
       throw badOption(`${method} has no option "${written}".`, `${guess}Its options are ${known.join(', ')}.`);
     }
     if (value === undefined) continue;

@@ -51,11 +51,15 @@ export class Engine implements UserThread {
       'Put the data in a file, and read it in the tasks or join with it.',
     );
     if (byName.length) this.named.set(bytes, byName);
+    this.warnOnce(warnings);
+    return bytes;
+  }
+
+  warnOnce(warnings: readonly string[]): void {
     for (const text of warnings) {
       if (!this.warned.has(text)) this.link.notify(eventService, 'emit', { type: 'notice', level: 'warning', text });
       this.warned.add(text);
     }
-    return bytes;
   }
 
   wrap<T>(lineage: Lineage): RDD<T> {

@@ -4,7 +4,7 @@ import type { Summary } from '../plan/graph.ts';
 import { type Action, mapped } from './action.ts';
 import type { Last, Result } from './action-base.ts';
 import { Actions } from './actions.ts';
-import { checkCount, checkMerger, emptyRdd } from './arguments.ts';
+import { badArgument, checkCount, checkMerger, emptyRdd } from './arguments.ts';
 import { collectRows, summarize } from './jobs.ts';
 import type { Lineage } from './lineage.ts';
 import { dealt } from './shuffles.ts';
@@ -48,7 +48,13 @@ export class FoldActions<T, Async extends boolean> extends Actions<T, Async> {
    * Merges all rows with an associative function; an error if there are none.
    * @example sc.range(1, 5).reduce((a, b) => a * b) // 24
    */
-  reduce(fn: Merge<T>): Result<T, Async> {
+  reduce(fn: Merge<T>): Result<T, Async>;
+  reduce(fn: Merge<T>, ...initial: unknown[]): Result<T, Async> {
+    if (initial.length > 0) {
+      const remedy =
+        'Use fold(zero, fn), or aggregate(zero, add, merge) if the result is of another type than the rows.';
+      throw badArgument('reduce', 'no initial value', initial[0], remedy);
+    }
     const partials = summarize<T>(this.lineage, 'reduce', folding(this.lineage, 'reduce', fn));
     return this.run(mapped(partials, (rows) => reduced('reduce', rows, fn)));
   }

@@ -1,7 +1,10 @@
 /** Builds the nodes that need no shuffle. */
+
+import type { AnyFunction } from '../codec/code/inspector.ts';
 import type { Projection, UserStep } from '../plan/graph.ts';
 import { badArgument, checkCount, checkFunction } from './arguments.ts';
 import type { Engine } from './engine.ts';
+import { habitWarnings } from './habits.ts';
 import { Lineage } from './lineage.ts';
 
 export interface StepOptions {
@@ -32,6 +35,7 @@ export function userStep(
 ): Lineage {
   const { concurrency, preservesPartitioning } = readOptions(name, options);
   const op = { type: 'step', step, concurrency, fn: parent.engine.capture(checkFunction(name, fn)) } as const;
+  parent.engine.warnOnce(habitWarnings(name, fn as AnyFunction));
   const keeps = preservesPartitioning || KEEPS_KEYS.includes(step);
   return parent.derive(name, op, { partitioner: keeps ? parent.partitioner : undefined });
 }

@@ -2,8 +2,9 @@
  * What a path means as an input. It is tried as written, then as a pattern, then percent-decoded (if it has a
  * scheme), and last as a list with commas. Folders are read to any depth. Hidden files count only where they are named.
  */
-import { closest, distance } from 'fastest-levenshtein';
+
 import { TshellError } from '../errors/error.ts';
+import { nearest } from '../errors/nearest.ts';
 import { mapConcurrently } from './concurrently.ts';
 import type { Cancellable, Location } from './file-system.ts';
 import { isHidden, isPattern, splitAtCommas } from './glob.ts';
@@ -36,9 +37,8 @@ async function neighbourHint(storage: Storage, location: Location): Promise<stri
       const hasHidden = names.some((entry) => isHidden(entry, false));
       return hasHidden ? 'A name that starts with _ or . matches only a pattern that starts that way too.' : undefined;
     }
-    const nearest = closest(name, names) ?? '';
-    const isNear = nearest && distance(name.toLowerCase(), nearest.toLowerCase()) <= Math.min(2, name.length / 4);
-    return isNear ? `Did you mean ${formatLocation(child(folder, nearest))}?` : undefined;
+    const guess = nearest(name, names, Math.min(2, name.length / 4));
+    return guess && `Did you mean ${formatLocation(child(folder, guess))}?`;
   }
   return undefined;
 }

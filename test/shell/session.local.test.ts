@@ -36,6 +36,27 @@ describe('cells', () => {
     expect(await out('[typeof factor, typeof process, typeof sc]')).toBe("[ 'undefined', 'object', 'object' ]\n");
   });
 
+  test('habits from elsewhere, and slips of the finger, are answered with what to type', async () => {
+    await out("const words = sc.parallelize(['a']), plain = { total() {} }");
+    const advice = {
+      'words.forEach(String)': 'Did you mean foreach?',
+      'words.map(String).reducebykey(Math.max)': 'Did you mean reduceByKey?',
+      'words.toArray()': 'Use collect().',
+      'words.count().then(String)': 'rdd.async',
+      "sc.textfile('a')": 'Did you mean textFile?',
+      'plain.totl()': 'Did you mean total?',
+      wrds: 'Did you mean words?',
+      'spark.read': 'The context is sc',
+      'words.map((word, index) => index).count()': 'zipWithIndex',
+      'words.sortBy((a, b) => b - a).count()': 'not a comparison',
+      'words.reduce((a, b) => a + b, 1)': 'fold(',
+      'void words.foreach((word) => plain[word]++)': 'accumulator',
+      'plot.histogram([1, 2], 3)': 'its options to be',
+    };
+    for (const [cell, text] of Object.entries(advice)) expect(await err(cell), cell).toContain(text);
+    await out('words.map(parseInt).map((n, radix = 10) => n).count()');
+  });
+
   test('require and import() work here and in tasks', async () => {
     const both = "require('node:path').sep + (await import('node:os')).EOL.length";
     expect(await out(`${both}\nsc.range(1).map(async () => ${both}).first()`)).toBe("'/1'\n'/1'\n");

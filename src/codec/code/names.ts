@@ -7,6 +7,8 @@ import type * as estree from 'estree';
 export interface FreeVariable {
   readonly name: string;
   readonly assigned: boolean;
+  /** Whether a property of it is assigned to, or a method such as `push` is called on it. */
+  readonly changed: boolean;
   /** The properties read from it, if it is used in no other way. */
   readonly members: readonly string[] | undefined;
   /** The methods of a class that use it, if nothing else in the class does. */
@@ -25,6 +27,7 @@ export interface Names {
   readonly properties: ReadonlySet<string>;
 }
 
+const ADDS = /^(push|unshift|add|set)$/;
 const OWN_RECEIVER = /^(FunctionExpression|FunctionDeclaration|PropertyDefinition|StaticBlock)$/;
 
 /** Each `this` and `super` that is the root's own. */
@@ -51,12 +54,19 @@ function ifAll(names: (string | undefined)[]): string[] | undefined {
 export function namesIn(root: acorn.AnyNode, ignored: readonly string[]): Names {
   const members = new Map<unknown, string>();
   const calls = new Map<unknown, string>();
+  const changed = new Set<unknown>();
+  const noteChange = (target: acorn.AnyNode): void => {
+    if (target.type === 'MemberExpression') changed.add(target.object);
+  };
   simple(root, {
+    AssignmentExpression: ({ left }) => noteChange(left),
+    UpdateExpression: ({ argument }) => noteChange(argument),
     MemberExpression({ object, property, computed }) {
       if (!computed && property.type === 'Identifier') members.set(object, property.name);
     },
     CallExpression({ callee, arguments: [first] }) {
       if (first?.type === 'Literal' && typeof first.value === 'string') calls.set(callee, first.value);
+      if (callee.type === 'MemberExpression' && ADDS.test(members.get(callee.object) ?? '')) noteChange(callee);
     },
   });
   const program = {
@@ -75,6 +85,7 @@ export function namesIn(root: acorn.AnyNode, ignored: readonly string[]): Names 
     return {
       name,
       assigned: own.some((reference) => reference.isWrite()),
+      changed: nodes.some((node) => changed.has(node)),
       members: ifAll(nodes.map((node) => members.get(node))),
       methods: ifAll(nodes.map((node) => methodAround(root, node))),
       calledWith: nodes.flatMap((node) => calls.get(node) ?? []),

@@ -107,6 +107,12 @@ function lookUp(fn: AnyFunction, free: FreeVariable, scopes: readonly Scope[]): 
   return { ...free, value, isGlobal: !scope };
 }
 
+/** The outer variables whose content the function's own text changes. */
+export function changedVariables(fn: AnyFunction): Variable[] {
+  const changed = definitionOf(fn) ? analysisOf(fn).variables.filter((free) => free.changed) : [];
+  return changed.flatMap((free) => lookUp(fn, free, scopesOf(fn)) ?? []);
+}
+
 /** The object on which a method is written, among `candidates` and what they inherit from. */
 function homeOf(fn: AnyFunction, candidates: readonly unknown[]): object {
   const source = sourceOf(fn);

@@ -3,9 +3,9 @@
  * the current classpath on each use, so they travel in closures and follow a replaced jar. Any other object is a handle.
  */
 import { inspect } from 'node:util';
-import { closest, distance } from 'fastest-levenshtein';
 import { registerReviver, staysHome, travelByName } from '../../codec/travel.ts';
 import { codeOf, TshellError } from '../../errors/error.ts';
+import { nearest } from '../../errors/nearest.ts';
 import { currentThread } from '../../plan/current.ts';
 import type { Reference } from '../wire.ts';
 import { Bridge, type Description, type Proxies } from './bridge.ts';
@@ -123,10 +123,10 @@ function noSuchMember(subject: Subject, name: string): TshellError {
     callers: [className],
     member: name,
   });
-  const nearest = closest(name, ['class', ...namesOf(subject)]);
+  const guess = nearest(name, ['class', ...namesOf(subject)], 3);
   const message = [`${className} has no public static member "${name}".`, ...lines].join('\n  ');
   return new TshellError('JAVA_NO_MEMBER', message, {
-    remedy: remedy ?? (distance(name, nearest) <= 3 ? `Did you mean ${nearest}?` : undefined),
+    remedy: remedy ?? (guess && `Did you mean ${guess}?`),
   });
 }
 

@@ -19,14 +19,24 @@ function dataOf(value: unknown, name: string): unknown {
   return owner && Object.getOwnPropertyDescriptor(owner, name)?.value;
 }
 
-export function membersAt(variables: Variables, path: readonly string[]): Completion[] {
-  const value = path.reduce(dataOf, variables.holderOf(path[0]));
+export function valueAt(variables: Variables, path: readonly string[]): unknown {
+  return path.reduce(dataOf, variables.holderOf(path[0]));
+}
+
+/** The names that can follow a dot. */
+export function membersOf(value: unknown): string[] {
   // The own names of a long array or string are millions of indexes.
   const isIndexed = typeof value === 'string' || Array.isArray(value) || ArrayBuffer.isView(value);
   const names = chainOf(value)
     .slice(isIndexed ? 1 : 0)
     .flatMap((link) => Object.getOwnPropertyNames(link));
-  return [...new Set(names)]
-    .filter((name) => IDENTIFIER.test(name) && name !== 'constructor')
-    .map((text) => ({ text, kind: typeof dataOf(value, text) === 'function' ? 'method' : 'property' }));
+  return [...new Set(names)].filter((name) => IDENTIFIER.test(name) && name !== 'constructor');
+}
+
+export function membersAt(variables: Variables, path: readonly string[]): Completion[] {
+  const value = valueAt(variables, path);
+  return membersOf(value).map((text) => ({
+    text,
+    kind: typeof dataOf(value, text) === 'function' ? 'method' : 'property',
+  }));
 }

@@ -18,6 +18,7 @@ import { isForcedStop } from '../interrupter.ts';
 import type { CellEnd } from '../protocol.ts';
 import { type PastCell, sessionService } from '../services.ts';
 import { continuingLastValue, isCommand, LAST_VALUE } from '../syntax.ts';
+import { adviceFor } from './advice.ts';
 import type { DriverLink } from './driver-link.ts';
 import { errorDisplay, withUserFramesOnly } from './error-display.ts';
 import { Evaluator, type ModuleImporter, untilAborted } from './evaluator.ts';
@@ -52,7 +53,7 @@ export class Runner {
   }
 
   async run(id: number, code: string): Promise<CellEnd> {
-    const { thread, output } = this.parts;
+    const { thread, output, variables } = this.parts;
     const controller = new AbortController();
     this.running = { id, controller };
     this.entered.push(code.trim());
@@ -64,7 +65,9 @@ export class Runner {
       return { outcome: 'ok' };
     } catch (error) {
       if (controller.signal.aborted) return { outcome: 'interrupted', exitCode: exitCodes.interrupted };
-      output.emit({ type: 'display', display: errorDisplay(error) });
+      const display = errorDisplay(error);
+      const remedy = display.remedy ?? adviceFor(display.message, variables);
+      output.emit({ type: 'display', display: { ...display, remedy } });
       const isClusters = isTshellError(error) && error.fault === 'cluster';
       return { outcome: 'failed', exitCode: isClusters ? exitCodes.cluster : exitCodes.job };
     } finally {

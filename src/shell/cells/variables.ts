@@ -39,6 +39,11 @@ export class Variables {
     return name in this.shadows ? this.shadows : this.globals;
   }
 
+  /** The user's and the shell's own. */
+  names(): string[] {
+    return [...this.declared.keys(), ...Object.keys(this.provided)];
+  }
+
   all(): Map<string, unknown> {
     return new Map([...this.declared.keys()].map((name) => [name, this.holderOf(name)[name]]));
   }
@@ -58,11 +63,12 @@ export class Variables {
         for (const name of names) {
           this.declared.set(name, isConstant);
           committed.add(name);
+          // The old value may be large, and the rest of the cell may need the room.
+          before.delete(name);
         }
       },
       end: () => {
         for (const [name, descriptor] of before) {
-          if (committed.has(name)) continue;
           if (descriptor) Object.defineProperty(this.holderOf(name), name, descriptor);
           else delete this.holderOf(name)[name];
         }

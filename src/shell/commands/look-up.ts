@@ -1,5 +1,5 @@
-import { closest, distance } from 'fastest-levenshtein';
 import { TshellError } from '../../errors/error.ts';
+import { nearest } from '../../errors/nearest.ts';
 import { type Command, usageError } from './command.ts';
 
 const ALIASES = new Map(Object.entries({ '?': 'help', h: 'help', exit: 'quit' }));
@@ -10,14 +10,10 @@ export function commandNamed<C extends { readonly name: string }>(commands: read
   const exact = commands.find((command) => command.name === name);
   const fitting = exact ? [exact] : commands.filter((command) => command.name.startsWith(name));
   if (fitting.length === 1) return fitting[0];
-  const nearest = closest(
-    name,
-    commands.map((command) => command.name),
-  );
-  const guesses =
-    fitting.length > 0 ? fitting.map((command) => command.name) : distance(name, nearest) <= 2 ? [nearest] : [];
+  const names = (among: readonly C[]): string[] => among.map((command) => command.name);
+  const guess = names(fitting).join(' or :') || nearest(name, names(commands), 2);
   throw new TshellError('UNKNOWN_COMMAND', `There is no command :${typed}.`, {
-    remedy: guesses.length > 0 ? `Did you mean :${guesses.join(' or :')}?` : 'Type :help to list the commands.',
+    remedy: guess ? `Did you mean :${guess}?` : 'Type :help to list the commands.',
   });
 }
 
