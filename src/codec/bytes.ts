@@ -114,6 +114,16 @@ export class ByteReader {
     return this.buffer[this.skip(1)];
   }
 
+  /** A byte still to come, without moving. */
+  peek(ahead: number): number | undefined {
+    return this.buffer[this.#at + ahead];
+  }
+
+  /** A reader of the rest, which moves by itself. */
+  fork(): ByteReader {
+    return new ByteReader(this.buffer.subarray(this.#at));
+  }
+
   count(): number {
     let value = 0;
     for (let scale = 1; ; scale *= 128) {

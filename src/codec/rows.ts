@@ -6,6 +6,7 @@
 import { ByteReader, ByteWriter, corrupt } from './bytes.ts';
 import { realm } from './code/realm.ts';
 import { readArray, readPairColumns } from './columns/reader.ts';
+import { Table } from './columns/table.ts';
 import { ColumnWriter } from './columns/writer.ts';
 import { decodeValue } from './graph/decoder.ts';
 import { encodeValue } from './graph/encoder.ts';
@@ -39,6 +40,12 @@ export function decodeRows(bytes: Uint8Array): unknown[] {
     return realm ? Array.from(rows) : rows;
   }
   throw corrupt(`it is in format ${format}, which this version of tshell does not know`);
+}
+
+/** As `decodeRows`, but rows that are stored by column stay so. */
+export function decodeTable(bytes: Uint8Array): unknown[] | Table {
+  const input = new ByteReader(bytes);
+  return input.byte() === Format.columns ? new Table(input, input.count()) : decodeRows(bytes);
 }
 
 /** As `decodeRows`, but rows that are all pairs come as two columns, with no array made for each. */

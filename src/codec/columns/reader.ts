@@ -37,7 +37,7 @@ function readColumns(input: ByteReader, columns: number, count: number): ArrayLi
   return Array.from({ length: columns }, () => readColumn(input, count));
 }
 
-function readColumn(input: ByteReader, count: number): ArrayLike<unknown> {
+export function readColumn(input: ByteReader, count: number): ArrayLike<unknown> {
   const type = input.byte();
   switch (type) {
     case Column.numbers:

@@ -14,6 +14,8 @@ export class Batcher {
   private readonly keyMeter = new Meter();
   private readonly valueMeter = new Meter();
 
+  constructor(private readonly maxRows = MAX_ROWS) {}
+
   get isEmpty(): boolean {
     return this.values.length === 0;
   }
@@ -34,7 +36,7 @@ export class Batcher {
     const { values } = this;
     this.values = [];
     this.bytes = 0;
-    this.limit = Math.min(MAX_ROWS, this.limit * 8);
+    this.limit = Math.min(this.maxRows, this.limit * 8);
     return values;
   }
 

@@ -1,10 +1,13 @@
 /** Reading and writing cached partitions. They are kept encoded, so a function that changes a row cannot change them. */
-import { decodeRowsOrPairs, encodeRows } from '../../codec/rows.ts';
+import { encodeRows } from '../../codec/rows.ts';
 import { partitionKey, type Stored } from '../../plan/executor-api.ts';
 import type { StorageLevel } from '../../plan/graph.ts';
 import { blockService, storeService } from '../blocks/api.ts';
-import { type Stream, Wait } from './stream.ts';
+import { Encoded, type Stream, Wait } from './stream.ts';
 import type { TaskRun } from './task-run.ts';
+
+/** In a batch. Each has a dictionary of its own, which is decoded at every reading. */
+export const CACHE_ROWS = 2 ** 14;
 
 export function* readCached(task: TaskRun, rddId: number, partition: number, place: Stored): Stream {
   const request = (from: number) => task.link.start(blockService, 'readCache', { ...place, rddId, partition, from });
@@ -15,7 +18,7 @@ export function* readCached(task: TaskRun, rddId: number, partition: number, pla
     );
     from += batches.length;
     if (!isLast) coming = request(from);
-    for (const batch of batches) yield decodeRowsOrPairs(batch);
+    for (const batch of batches) yield new Encoded(batch);
     if (isLast) return;
   }
 }

@@ -1,17 +1,16 @@
 /** Turns a node of the plan, and the narrow ones behind it, into a pipeline for one partition. */
-import { decodeRows } from '../../codec/rows.ts';
 import { readSplit } from '../../formats/read.ts';
 import { partitionKey } from '../../plan/executor-api.ts';
 import { narrowInputs, nodeOf, type Op, type PlanNode, type Step, sliceStart } from '../../plan/graph.ts';
 import { decodeSegments } from '../shuffle/segment.ts';
-import { caching, readCached } from './cache.ts';
+import { CACHE_ROWS, caching, readCached } from './cache.ts';
 import { aggregate, cogroup, group, join, sort } from './keyed.ts';
 import { cartesian, zip } from './pairings.ts';
 import { pipe } from './pipe.ts';
 import { Pipeline } from './pipeline.ts';
 import { shuffleBytes } from './shuffle-reader.ts';
 import { addStep } from './steps.ts';
-import { Span, type Stream, Wait } from './stream.ts';
+import { Encoded, Span, type Stream, Wait } from './stream.ts';
 import { summarize } from './summaries.ts';
 import type { TaskRun } from './task-run.ts';
 
@@ -39,7 +38,7 @@ function* sourceOf(
   const split = task.splits.get(partitionKey(id, partition));
   switch (op.type) {
     case 'slices':
-      for (const batch of split as Uint8Array[]) yield decodeRows(batch);
+      for (const batch of split as Uint8Array[]) yield new Encoded(batch);
       return;
     case 'range':
       return yield* spans(op, partition, partitions);
@@ -91,7 +90,7 @@ export function compute(task: TaskRun, last: PlanNode, lastPartition: number): P
   }
   for (const [{ id, name, op, level }, partition] of chain.reverse()) {
     if (isStep(op)) pipeline = addStep(task, pipeline, name, op, partition);
-    if (level) pipeline = new Pipeline(task, caching(task, pipeline.rows(), id, partition, level));
+    if (level) pipeline = new Pipeline(task, caching(task, pipeline.rows(CACHE_ROWS), id, partition, level));
   }
   return pipeline;
 }

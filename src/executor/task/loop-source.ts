@@ -1,11 +1,16 @@
 /**
  * Writes the source of a stage's inner loop. Each user function gets a call site of its own, which V8 can inline, where a
  * shared operator would see every function and inline none. A pair stays in two variables until something needs the array.
+ *
+ * A loop is a generator, so that it can give out batches and wait for promises. But V8 lifts no check out of a loop that
+ * has a `yield` in it, which can triple its time. So a fold starts in a plain function, and leaves that at the first promise.
  */
 import type { Projection, UserStep } from '../../plan/graph.ts';
 
 export type StepKind = UserStep | Projection;
-export type Shape = 'rows' | 'pairs' | 'span';
+/** What the batches are. A table's expressions are `Table.row`. */
+export type Shape =
+  'rows' | 'pairs' | 'span' | 'integers' | { readonly row: readonly string[]; readonly columns: number };
 /** Give out batches of rows or of pairs, or fold each row or pair into `run.total`. */
 export type Tail = 'rows' | 'pairs' | 'fold' | 'foldPairs';
 
@@ -13,6 +18,17 @@ export interface LoopSpec {
   readonly shape: Shape;
   readonly steps: readonly StepKind[];
   readonly tail: Tail;
+  /** The steps before this one have been applied to the batch already. */
+  readonly firstStep: number;
+  readonly isPlain: boolean;
+  /** Of a fold. */
+  readonly hasStart: boolean;
+  readonly hasUntil: boolean;
+}
+
+/** Whether a promise is the only thing that could make this loop yield. */
+export function canBePlain(steps: readonly StepKind[], tail: Tail): boolean {
+  return (tail === 'fold' || tail === 'foldPairs') && !steps.some((kind) => kind.startsWith('flatMap'));
 }
 
 /** Expressions for the row in hand. */
@@ -32,8 +48,11 @@ function guarded(code: string, row: Row): string {
   return `try { ${code} } catch (error) { throw blame(error, ${whole(row)}); }\n`;
 }
 
-function call(n: number, argument: string, row: Row): string {
-  const awaited = `if (typeof r${n} === 'object' && r${n} instanceof Promise) r${n} = yield* wait(r${n});`;
+function call({ isPlain }: LoopSpec, n: number, argument: string, row: Row): string {
+  const onPromise = isPlain
+    ? `{ run.total = total; return { index: i, step: ${n}, row: ${whole(row)}, promise: r${n} }; }`
+    : `r${n} = yield* wait(r${n});`;
+  const awaited = `if (typeof r${n} === 'object' && r${n} instanceof Promise) ${onPromise}`;
   return `let r${n};\n${guarded(`r${n} = f${n}(${argument}); ${awaited}`, row)}`;
 }
 
@@ -43,11 +62,11 @@ function each(n: number, row: Row, body: string): string {
   return guarded(`for (const y${n} of ${rows}) {\n${skipWait}\n${body}}`, row);
 }
 
-function tailCode(tail: Tail, row: Row, n: number): string {
-  const stop = 'if (until !== undefined && until(total)) { run.total = total; return true; }\n';
+function tailCode({ tail, hasStart, hasUntil }: LoopSpec, row: Row, n: number): string {
+  const stop = hasUntil ? 'if (until(total)) { run.total = total; return true; }\n' : '';
   if (tail === 'rows') return `if (out.addRow(${whole(row)})) yield out.takeRows();\n`;
   if (tail === 'fold') {
-    const first = `if (isEmpty) { total = ${whole(row)}; isEmpty = run.isEmpty = false; } else `;
+    const first = hasStart ? '' : `if (isEmpty) { total = ${whole(row)}; isEmpty = run.isEmpty = false; } else `;
     return first + guarded(`total = f${n}(total, ${whole(row)});`, row) + stop;
   }
   const [code, key, value] = unpack(row, n);
@@ -57,12 +76,12 @@ function tailCode(tail: Tail, row: Row, n: number): string {
 
 function body(spec: LoopSpec, n: number, row: Row): string {
   const kind = spec.steps[n];
-  if (!kind) return tailCode(spec.tail, row, n);
+  if (!kind) return tailCode(spec, row, n);
   const rest = (next: Row): string => body(spec, n + 1, next);
   if (kind === 'map' || kind === 'filter' || kind === 'flatMap' || kind === 'keyBy' || kind === 'asKey') {
     const [declare, x] = 'whole' in row ? ['', row.whole] : [`const x${n} = ${whole(row)};\n`, `x${n}`];
     if (kind === 'asKey') return declare + rest({ key: x, value: 'null' });
-    const called = declare + call(n, x, { whole: x });
+    const called = declare + call(spec, n, x, { whole: x });
     if (kind === 'map') return called + rest({ whole: `r${n}` });
     if (kind === 'filter') return `${called}if (!r${n}) continue;\n${rest({ whole: x })}`;
     if (kind === 'keyBy') return called + rest({ key: `r${n}`, value: x });
@@ -78,36 +97,53 @@ function body(spec: LoopSpec, n: number, row: Row): string {
     case 'pairs':
       return code + rest(pair);
     case 'mapValues':
-      return code + call(n, value, pair) + rest({ key, value: `r${n}` });
+      return code + call(spec, n, value, pair) + rest({ key, value: `r${n}` });
     case 'flatMapValues':
-      return code + call(n, value, pair) + each(n, pair, rest({ key, value: `y${n}` }));
+      return code + call(spec, n, value, pair) + each(n, pair, rest({ key, value: `y${n}` }));
     case 'keyByKey':
-      return `${code}${call(n, key, pair)}const x${n} = ${whole(pair)};\n${rest({ key: `r${n}`, value: `x${n}` })}`;
+      return `${code}${call(spec, n, key, pair)}const x${n} = ${whole(pair)};\n${rest({ key: `r${n}`, value: `x${n}` })}`;
   }
 }
 
-const HEADS: Record<Shape, [code: string, row: Row]> = {
-  rows: ['for (let i = 0; i < batch.length; i++) {\nconst row = batch[i];', { whole: 'row' }],
+type Head = [code: string, row: Row];
+
+const HEADS: Record<Shape & string, Head> = {
+  rows: ['for (let i = first; i < batch.length; i++) {\nconst row = batch[i];', { whole: 'row' }],
   pairs: [
-    'const { keys, values } = batch;\nfor (let i = 0; i < keys.length; i++) {\nconst key = keys[i], value = values[i];',
+    'const { keys, values } = batch;\nfor (let i = first; i < keys.length; i++) {\nconst key = keys[i], value = values[i];',
     { key: 'key', value: 'value' },
   ],
   span: [
-    'const { start, step, from, to } = batch;\nfor (let i = from; i < to; i++) {\nconst row = start + i * step;',
+    'const { start, step, from, to } = batch;\nfor (let i = first; i < to - from; i++) {\nconst row = start + (from + i) * step;',
+    { whole: 'row' },
+  ],
+  integers: [
+    `const step = batch.step | 0, count = (batch.to - batch.from) | 0;
+for (let i = first, next = (batch.start + (batch.from + first) * step) | 0; i < count; i++, next = (next + step) | 0) {
+const row = next;`,
     { whole: 'row' },
   ],
 };
 
-/** A function of `(blame, wait, Wait)` that gives a generator function of `(batch, run)`, true once `until` is met. */
+function headOf(shape: Shape): Head {
+  if (typeof shape === 'string') return HEADS[shape];
+  const columns = Array.from({ length: shape.columns }, (_, n) => `, c${n} = columns[${n}]`).join('');
+  const loop = `const { columns, length } = batch${columns};\nfor (let i = first; i < length; i++) {\n`;
+  const [first, second] = shape.row;
+  if (second === undefined) return [`${loop}const row = ${first};`, { whole: 'row' }];
+  return [`${loop}const key = ${first}, value = ${second};`, { key: 'key', value: 'value' }];
+}
+
+/** A function of `(blame, wait, Wait)` that gives the loop. That reads `batch` from row `first`, and is true once `until` is met. */
 export function loopSource(spec: LoopSpec): string {
-  const [head, row] = HEADS[spec.shape];
+  const [head, row] = headOf(spec.shape);
   const functions = Array.from({ length: spec.steps.length + 1 }, (_, n) => `f${n} = run.functions[${n}]`);
-  return `(blame, wait, Wait) => function* loop(batch, run) {
+  return `(blame, wait, Wait) => function${spec.isPlain ? '' : '*'} loop(batch, first, run) {
 'use strict';
 const { out, until } = run, ${functions.join(', ')};
 let { total, isEmpty } = run;
 ${head}
-${body(spec, 0, row)}}
+${body(spec, spec.firstStep, row)}}
 run.total = total;
 return false;
 }`;

@@ -1,12 +1,13 @@
 /** A source of batches and the row-at-a-time steps after it, run as one generated loop. */
-import { runInThisContext } from 'node:vm';
+import { Table } from '../../codec/columns/table.ts';
+import { decodeRows, decodeRowsOrPairs, decodeTable } from '../../codec/rows.ts';
 import { TshellError } from '../../errors/error.ts';
-import { GENERATED } from '../../errors/frames.ts';
 import type { PairBatch } from '../spill/pairs.ts';
 import { Batcher } from './batcher.ts';
-import { badRow, blame, preview } from './blame.ts';
-import { loopSource, type Shape, type StepKind, type Tail } from './loop-source.ts';
-import { type Batch, Span, type Stream, Wait, type Work, wait } from './stream.ts';
+import { badRow, preview } from './blame.ts';
+import { canBePlain, type Shape, type StepKind, type Tail } from './loop-source.ts';
+import { type Loop, loopFor, type Pause, type PlainLoop } from './loops.ts';
+import { type Batch, Encoded, Span, type Stream, Wait, type Work } from './stream.ts';
 import type { TaskRun } from './task-run.ts';
 
 export type RowFunction = (row: never) => unknown;
@@ -30,7 +31,7 @@ export interface Fold<A> {
 
 /** What the generated code sees as `run`. */
 class LoopState {
-  readonly out = new Batcher();
+  out = new Batcher();
   readonly functions: unknown[];
   readonly until: unknown;
   total: unknown;
@@ -65,31 +66,31 @@ class LoopState {
   }
 }
 
-type Loop = (batch: Batch, run: LoopState) => Generator<unknown, boolean, void>;
+const DECODERS = { rows: decodeRows, pairs: decodeRowsOrPairs, table: decodeTable };
+
+type Decoded = Exclude<Batch, Encoded> | Table;
+
+function shapeOf(batch: Decoded): Shape {
+  if (Array.isArray(batch)) return 'rows';
+  if (batch instanceof Span) return batch.isInt32 ? 'integers' : 'span';
+  return batch instanceof Table ? { row: batch.row, columns: batch.columns.length } : 'pairs';
+}
+
+const isSame = (a: Shape, b: Shape): boolean =>
+  typeof a === 'string' || typeof b === 'string' ? a === b : a.row[0] === b.row[0] && a.row[1] === b.row[1];
 
 /** A deeper loop gains nothing, and V8 stops optimising very long functions. */
 const MAX_STEPS = 24;
-const KEPT_LOOPS = 200;
+/** Each layout of columns needs a loop of its own, which starts cold. Rows whose layout keeps changing are decoded whole. */
+const MAX_CHANGES = 8;
 
-/** By shape and by the functions' text: the same code again finds its loop already hot, and other code never shares one. */
-const loops = new Map<string, Loop>();
-let compiled = 0;
-
-function loopFor(shape: Shape, steps: readonly LoopStep[], tail: Tail, run: LoopState): Loop {
-  const kinds = steps.map((step) => step.kind);
-  const texts = run.functions.map((fn) => fn && Function.prototype.toString.call(fn));
-  const key = [shape, tail, ...kinds, ...texts].join('\0');
-  let loop = loops.get(key);
-  // V8 shares compiled code, and what it has learnt about it, between equal sources; the number keeps them apart.
-  loop ??= runInThisContext(`${loopSource({ shape, steps: kinds, tail })} // ${++compiled}`, `${GENERATED}loop`)(
-    blame,
-    wait,
-    Wait,
-  ) as Loop;
-  loops.delete(key);
-  loops.set(key, loop);
-  if (loops.size > KEPT_LOOPS) loops.delete(loops.keys().next().value as string);
-  return loop;
+/** Takes one row on from the step that gave a promise for it, without calling that step's function again. */
+function* finishRow(loop: Loop, { step, row, promise }: Pause, run: LoopState): Generator<unknown, boolean, void> {
+  const fn = run.functions[step];
+  run.functions[step] = () => promise;
+  const isDone = yield* loop([row], 0, run);
+  run.functions[step] = fn;
+  return isDone;
 }
 
 export class Pipeline {
@@ -104,8 +105,9 @@ export class Pipeline {
     return new Pipeline(this.task, this.source, [...this.steps, step]);
   }
 
-  *rows(): Stream<unknown[]> {
+  *rows(maxRows?: number): Stream<unknown[]> {
     const run = new LoopState(this.task, this.steps, '');
+    if (maxRows) run.out = new Batcher(maxRows);
     yield* this.drive('rows', run) as Stream<unknown[]>;
     if (!run.out.isEmpty) yield run.out.takeRows();
   }
@@ -124,20 +126,39 @@ export class Pipeline {
   }
 
   private *drive(tail: Tail, run: LoopState): Generator<unknown, void, void> {
-    const byShape: Partial<Record<Shape, Loop>> = {};
-    for (const batch of this.source) {
+    const steps = this.steps.map((step) => step.kind);
+    const isPassing = !steps.length && (tail === 'rows' || tail === 'pairs');
+    const [hasStart, hasUntil] = [!run.isEmpty, run.until !== undefined];
+    const compile = (shape: Shape, isPlain: boolean, firstStep = 0): Loop | PlainLoop =>
+      loopFor({ shape, steps, tail, firstStep, isPlain, hasStart, hasUntil }, run.functions);
+    let isPlain = canBePlain(steps, tail);
+    let changes = 0;
+    let last: { shape: Shape; loop: Loop | PlainLoop } | undefined;
+    for (const item of this.source) {
       this.task.checkAlive();
-      if (batch instanceof Wait) {
+      if (item instanceof Wait) {
+        yield item;
+        continue;
+      }
+      const form = isPassing ? tail : changes < MAX_CHANGES ? 'table' : 'rows';
+      const batch = item instanceof Encoded ? DECODERS[form](item.bytes) : item;
+      const shape = shapeOf(batch);
+      if (isPassing && shape === tail && run.out.isEmpty) {
         yield batch;
         continue;
       }
-      const shape = Array.isArray(batch) ? 'rows' : batch instanceof Span ? 'span' : 'pairs';
-      if (shape === tail && !this.steps.length && run.out.isEmpty) {
-        yield batch;
-        continue;
+      if (!last || !isSame(last.shape, shape)) {
+        last = { shape, loop: compile(shape, isPlain) };
+        changes++;
       }
-      byShape[shape] ??= loopFor(shape, this.steps, tail, run);
-      if (yield* byShape[shape](batch, run)) return;
+      let end = isPlain ? (last.loop as PlainLoop)(batch, 0, run) : yield* (last.loop as Loop)(batch, 0, run);
+      if (typeof end === 'object') {
+        isPlain = false;
+        last = { shape, loop: compile(shape, false) };
+        const isDone = yield* finishRow(compile('rows', false, end.step) as Loop, end, run);
+        end = isDone || (yield* (last.loop as Loop)(batch, end.index + 1, run));
+      }
+      if (end) return;
     }
   }
 }

@@ -18,9 +18,20 @@ export class Span {
     readonly from: number,
     readonly to: number,
   ) {}
+
+  /** Whether V8 can hold all of them as integers, whose arithmetic can be ten times as quick: `%` above all. */
+  get isInt32(): boolean {
+    const { start, step, from, to } = this;
+    return [start + from * step, start + to * step, step].every((number) => Object.is(number | 0, number));
+  }
 }
 
-export type Batch = unknown[] | PairBatch | Span;
+/** Rows as `encodeRows` left them. Whoever reads them decodes no more than it needs. */
+export class Encoded {
+  constructor(readonly bytes: Uint8Array) {}
+}
+
+export type Batch = unknown[] | PairBatch | Span | Encoded;
 export type Stream<B = Batch> = Generator<B | Wait, void, void>;
 /** Work that may wait, and gives one result. */
 export type Work<R> = Generator<Wait, R, void>;

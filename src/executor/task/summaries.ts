@@ -16,6 +16,8 @@ function numeric(name: string, row: unknown): number | bigint {
   throw badRow(name, 'numbers', row, 'Pick or convert the number with map() first, and filter out what is missing.');
 }
 
+const addOne = (count: number): number => count + 1;
+
 const isMissing = (row: unknown): boolean => row === null || row === undefined || Number.isNaN(row);
 
 function pushed(rows: unknown[], row: unknown): unknown[] {
@@ -74,7 +76,7 @@ function* sampleKeys(input: Pipeline, name: string, limit: number, partition: nu
 function* summaryRows(input: Pipeline, name: string, summary: Summary, partition: number): Work<unknown[]> {
   switch (summary.type) {
     case 'count':
-      return yield* input.fold({ start: [0], add: (count: number) => count + 1 });
+      return yield* input.fold({ start: [0], add: addOne });
     case 'sum':
       return yield* input.fold<number | bigint>({ start: [0], add: (sum, row) => addNumeric(sum, numeric(name, row)) });
     case 'stats':
