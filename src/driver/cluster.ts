@@ -58,7 +58,7 @@ export class Cluster {
       failed: (error) => {
         clearInterval(this.timer);
         host.failJobs(error);
-        const services = [...runner.state.blocks.shuffle.holders()].filter(serviceOfHolder);
+        const services = runner.state.blocks.shuffle.holders().filter(serviceOfHolder);
         for (const id of [PARKED, ...services])
           runner.feed({ type: 'executorLost', exit: { id, reason: error.message, causedByApp: false } });
       },
@@ -124,7 +124,7 @@ export class Cluster {
     const blocks = shuffle.at(from);
     const leaver = this.pool.members.get(from);
     if (!leaver || leaver.service || !blocks.length) return;
-    const loads = this.pool.active().map((member) => ({ member, load: shuffle.at(member.info.id).length }));
+    const loads = this.pool.active().map((member) => ({ member, load: shuffle.countAt(member.info.id) }));
     const peer = loads.sort((a, b) => a.load - b.load)[0]?.member;
     if (peer) {
       await peer.rpc.call(executorService, 'takeShuffle', { from, blocks });
@@ -138,7 +138,6 @@ export class Cluster {
   private review(): void {
     const { pool, runner } = this;
     const { state } = runner;
-    const cached = state.blocks.cache.holders();
     const decision = this.elasticity?.decide({
       now: Date.now(),
       wanted: pool.wanted,
@@ -146,7 +145,8 @@ export class Cluster {
       runningTasks: state.tasks.size,
       executors: pool.active().map(({ info: { id } }) => {
         const executor = state.executors.get(id);
-        return { id, idleSince: executor?.tasks.size ? undefined : executor?.lastUsedAt, hasCache: cached.has(id) };
+        const idleSince = executor?.tasks.size ? undefined : executor?.lastUsedAt;
+        return { id, idleSince, hasCache: state.blocks.cache.countAt(id) > 0 };
       }),
     });
     if (!decision) return;

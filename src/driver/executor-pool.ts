@@ -49,6 +49,7 @@ export class ExecutorPool {
   private detail = 'starting';
   private stopped = false;
   private isSuperseded = false;
+  private hasWarnedOfService = false;
   private connectFailures = 0;
 
   constructor(
@@ -174,9 +175,7 @@ export class ExecutorPool {
       this.listener.connected(rpc);
       const { cores, pid, servicePort } = await rpc.call(greetingService, 'hello', this.environment);
       if (!this.connecting.delete(id) || this.failure) return rpc.close();
-      if (!servicePort && containerId && setting(this.environment.settings, 'shuffle.service.enabled')) {
-        this.warn(`The shuffle service is not listening on ${address.host}; that NodeManager's log says why.`);
-      }
+      if (!servicePort && containerId) this.warnOfNoService(address.host);
       const service = servicePort ? { host: address.host, port: servicePort } : undefined;
       this.add({ info: { id, host: address.host, cores, pid, containerId }, rpc, address, service });
     } catch (error) {
@@ -188,6 +187,14 @@ export class ExecutorPool {
       const remedy = "Check that this machine can reach the cluster's nodes.";
       this.fail(new TshellError('UNREACHABLE', message, { fault: 'cluster', remedy }));
     }
+  }
+
+  private warnOfNoService(host: string): void {
+    if (this.hasWarnedOfService || !setting(this.environment.settings, 'shuffle.service.enabled')) return;
+    this.hasWarnedOfService = true;
+    this.warn(
+      `tshell's shuffle service does not run on ${host}, so shuffle.service.enabled has no effect there. Map output is moved before an executor is let go.`,
+    );
   }
 
   private add(member: Member): void {

@@ -10,6 +10,8 @@ interface Blocks {
 /** Where the blocks of one kind are, by RDD and partition. Each has one place. */
 export class BlockTable {
   private readonly byRdd = new Map<number, Blocks>();
+  /** By executor, for those that hold any. */
+  private readonly counts = new Map<string, number>();
 
   get(rddId: number, partition: number): Stored | undefined {
     return this.byRdd.get(rddId)?.places[partition];
@@ -30,6 +32,7 @@ export class BlockTable {
     if (blocks.places[partition]) return false;
     blocks.places[partition] = place;
     blocks.present++;
+    this.tally(place, 1);
     blocks.dependencyVersion = Math.min(blocks.dependencyVersion, dependencyVersion);
     this.byRdd.set(rddId, blocks);
     return true;
@@ -37,6 +40,7 @@ export class BlockTable {
 
   /** False if it had none. */
   removeRdd(rddId: number): boolean {
+    for (const place of this.all(rddId)) this.tally(place, -1);
     return this.byRdd.delete(rddId);
   }
 
@@ -50,6 +54,7 @@ export class BlockTable {
         removed.push(place);
         blocks.places[partition] = undefined;
         blocks.present--;
+        this.tally(place, -1);
       });
       if (!blocks.present) this.byRdd.delete(rddId);
     }
@@ -64,21 +69,31 @@ export class BlockTable {
     );
   }
 
-  holders(): Set<string> {
-    const ids = new Set<string>();
-    for (const { places } of this.byRdd.values()) for (const place of places) if (place) ids.add(place.executorId);
-    return ids;
+  holders(): string[] {
+    return [...this.counts.keys()];
+  }
+
+  countAt(executorId: string): number {
+    return this.counts.get(executorId) ?? 0;
   }
 
   /** False if that task's block is no longer known. */
   move({ rddId, partition, taskId }: BlockId, executorId: string): boolean {
     const places = this.byRdd.get(rddId)?.places;
     if (places?.[partition]?.taskId !== taskId) return false;
+    this.tally(places[partition], -1);
     places[partition] = { executorId, taskId };
+    this.tally(places[partition], 1);
     return true;
   }
 
   versions(): { rddId: number; dependencyVersion: number }[] {
     return [...this.byRdd].map(([rddId, { dependencyVersion }]) => ({ rddId, dependencyVersion }));
+  }
+
+  private tally({ executorId }: Stored, change: number): void {
+    const count = this.countAt(executorId) + change;
+    if (count) this.counts.set(executorId, count);
+    else this.counts.delete(executorId);
   }
 }

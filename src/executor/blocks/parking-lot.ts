@@ -1,11 +1,12 @@
 /** Map output in a folder that every executor can reach. A file there is its index and then its bytes. */
 import type { Environment } from '../../plan/hosts.ts';
+import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { Location } from '../../storage/file-system.ts';
 import { child } from '../../storage/location.ts';
 import { storageOf } from '../../storage/storage.ts';
 import type { BlockId } from './api.ts';
 import type { ShuffleStore } from './shuffle-store.ts';
-import { inGroups, type ReadRange } from './stored-outputs.ts';
+import type { ReadRange } from './stored-outputs.ts';
 
 export class ParkingLot {
   constructor(
@@ -23,7 +24,7 @@ export class ParkingLot {
         offset += bytes.length;
       }
     }
-    await inGroups(blocks, (block) =>
+    await mapConcurrently(blocks, (block) =>
       storageOf(this.host).write(this.fileOf(block.rddId, block.taskId), pieces(block)),
     );
   }

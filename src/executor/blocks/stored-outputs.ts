@@ -1,18 +1,10 @@
 /** Reads map output that no executor holds. Wherever it lies, a task's file is its index and then its bytes. */
+import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { ShufflePiece, ShuffleRead } from './api.ts';
 import { MapIndex, planRead } from './map-output.ts';
 
 /** `end` is exclusive. */
 export type ReadRange = (taskId: number, start: number, end: number) => AsyncIterable<Uint8Array>;
-
-const IN_FLIGHT = 8;
-
-export async function inGroups<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  for (let i = 0; i < items.length; i += IN_FLIGHT)
-    results.push(...(await Promise.all(items.slice(i, i + IN_FLIGHT).map(work))));
-  return results;
-}
 
 async function fill(target: Uint8Array, range: ReadRange, taskId: number, start: number): Promise<Uint8Array> {
   let filled = 0;
@@ -33,13 +25,15 @@ export class StoredOutputs {
     const indexBytes = MapIndex.byteLength(read.partitions);
     const known = this.indexes.get(rddId) ?? new Map<number, MapIndex>();
     this.indexes.set(rddId, known);
-    const indexes = await inGroups(taskIds, async (taskId) => {
+    const indexes = await mapConcurrently(taskIds, async (taskId) => {
       const index = known.get(taskId) ?? new MapIndex(await fill(new Uint8Array(indexBytes), range, taskId, 0));
       known.set(taskId, index);
       return index;
     });
     const { piece, stretches } = planRead(read, indexes);
-    await inGroups(stretches, ({ target, taskId, position }) => fill(target, range, taskId, indexBytes + position));
+    await mapConcurrently(stretches, ({ target, taskId, position }) =>
+      fill(target, range, taskId, indexBytes + position),
+    );
     return piece;
   }
 
