@@ -7,7 +7,7 @@ import type { Driver } from './driver.ts';
 
 function describeEnd(driver: Driver, taskId: number, outcome: string): void {
   const task = driver.runner.state.tasks.get(taskId);
-  if (!task) return;
+  if (!task || outcome === 'returned') return;
   const text = `Task ${task.stage.id}.${task.partition} on executor ${task.executor.id}: ${outcome}`;
   driver.emit({ type: 'notice', level: 'info', text });
 }
@@ -23,9 +23,9 @@ export function serveExecutor(driver: Driver, rpc: Rpc): void {
   const isDebugging = isLogged(driver.environment.settings, 'debug');
   rpc.serve(taskService, {
     rows: ({ taskId, bytes }) => driver.runner.addRows(taskId, bytes),
-    ended: ({ taskId, outcome }) => {
-      if (isDebugging) describeEnd(driver, taskId, outcome.type);
-      driver.runner.taskEnded(taskId, outcome);
+    ended: (tasks) => {
+      if (isDebugging) for (const { taskId, outcome } of tasks) describeEnd(driver, taskId, outcome.type);
+      driver.runner.tasksEnded(tasks);
     },
     locate: (id) => driver.pool.members.get(id)?.address ?? null,
     parkingLot: () => driver.cluster.parkingLot(),

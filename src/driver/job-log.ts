@@ -39,11 +39,11 @@ export class JobLog {
   }
 
   end(id: number, error?: unknown): void {
-    const info = this.describe(id);
     const isCancelled = codeOf(error) === 'INTERRUPTED';
     const state = error === undefined ? 'succeeded' : isCancelled ? 'cancelled' : 'failed';
     const reason = state === 'failed' ? messageOf(error).split('\n')[0] : undefined;
-    if (info) this.ended.push({ ...info, state, endedAt: Date.now(), error: reason });
+    const info = this.describe(id);
+    if (info) this.ended.push(Object.assign(info, { state, endedAt: Date.now(), error: reason }));
     if (this.ended.length > KEPT_JOBS) this.ended.shift();
     this.running.delete(id);
     if (this.isShown) this.refresh();
@@ -63,12 +63,14 @@ export class JobLog {
   }
 
   private refresh(): void {
+    const cores = [...this.state.executors.values()].reduce((sum, each) => sum + each.cores, 0);
     const stages = this.state.runnable.map(({ id, jobs, name, done, running, partitions, startedAt }) => ({
       jobId: jobs[0].id,
       stageId: id,
       name,
       done,
-      running: running.size,
+      // Any beyond the cores are only queued.
+      running: Math.min(running.size, cores),
       total: partitions.length,
       startedAt,
     }));

@@ -6,8 +6,9 @@ import { fromReport } from '../errors/report.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { AccumulatorUpdate, JobRequest } from '../plan/driver-api.ts';
 import type { DriverEvent, TaskOutput } from '../plan/events.ts';
-import { executorService, type StagePlan, type Task, type TaskOutcome } from '../plan/executor-api.ts';
+import { type EndedTask, executorService, type StagePlan } from '../plan/executor-api.ts';
 import { JobLog } from './job-log.ts';
+import { Launcher } from './launcher.ts';
 import { Recorder } from './recorder.ts';
 import { Results } from './results.ts';
 import type { Effect, Input } from './scheduler/messages.ts';
@@ -30,14 +31,15 @@ interface Waiting {
   reject(error: unknown): void;
 }
 
+const MAX_DEPTH = 256;
+
 export class JobRunner {
   readonly state: State;
   readonly log: JobLog;
   readonly recorder: Recorder;
   private readonly waiting = new Map<number, Waiting>();
   private readonly jobOfTask = new Map<number, number>();
-  /** The executors that have each plan. */
-  private readonly planHolders = new Map<number, Set<string>>();
+  private readonly launcher = new Launcher((id) => this.rpc(id));
   /** An effect can cause an input, which waits until the effects in hand are done. */
   private readonly inputs: Input[] = [];
   private isStepping = false;
@@ -52,6 +54,7 @@ export class JobRunner {
       maxFailures: maxTaskFailures(settings),
       cacheWaitMs: setting(settings, 'locality.wait'),
       hostWaitMs: setting(settings, 'locality.wait.node'),
+      maxDepth: MAX_DEPTH,
       speculation: setting(settings, 'speculation')
         ? {
             quantile: setting(settings, 'speculation.quantile'),
@@ -66,17 +69,7 @@ export class JobRunner {
 
   feed(input: Input): void {
     this.inputs.push(input);
-    if (this.isStepping) return;
-    this.isStepping = true;
-    try {
-      for (let next = this.inputs.shift(); next; next = this.inputs.shift()) {
-        const effects = step(this.state, next, Date.now());
-        this.recorder.stepped(next, effects);
-        this.perform(effects);
-      }
-    } finally {
-      this.isStepping = false;
-    }
+    this.stepAll();
   }
 
   /** The job is listed, and can be cancelled, while it still waits for its dependencies. */
@@ -138,9 +131,27 @@ export class JobRunner {
     if (error) this.cancel(jobId, error);
   }
 
-  taskEnded(taskId: number, outcome: TaskOutcome): void {
-    if (outcome.type === 'succeeded') for (const batch of outcome.rows) this.addRows(taskId, batch);
-    this.feed({ type: 'taskEnded', taskId, outcome });
+  tasksEnded(tasks: readonly EndedTask[]): void {
+    for (const { taskId, outcome } of tasks) {
+      if (outcome.type === 'succeeded') for (const batch of outcome.rows) this.addRows(taskId, batch);
+    }
+    for (const { taskId, outcome } of tasks) this.inputs.push({ type: 'taskEnded', taskId, outcome });
+    this.stepAll();
+  }
+
+  private stepAll(): void {
+    if (this.isStepping) return;
+    this.isStepping = true;
+    try {
+      for (let next = this.inputs.shift(); next; next = this.inputs.shift()) {
+        const effects = step(this.state, next, Date.now());
+        this.recorder.stepped(next, effects);
+        for (const effect of effects) this.perform(effect);
+      }
+    } finally {
+      this.isStepping = false;
+      this.launcher.flush();
+    }
   }
 
   private settle(jobId: number, error?: unknown): Waiting | undefined {
@@ -153,33 +164,20 @@ export class JobRunner {
     return job;
   }
 
-  private perform(effects: readonly Effect[]): void {
-    const launches = new Map<string, Task[]>();
-    for (const effect of effects) {
-      if (effect.type !== 'launch') {
-        this.performOne(effect);
-        continue;
-      }
-      const { executorId, task, plan, resultOf } = effect;
-      this.sendPlan(executorId, plan);
-      launches.set(executorId, [...(launches.get(executorId) ?? []), task]);
-      if (resultOf === undefined) continue;
-      this.jobOfTask.set(task.id, resultOf);
-      this.waiting.get(resultOf)?.taskIds.push(task.id);
-    }
-    for (const [id, tasks] of launches) this.rpc(id)?.notify(executorService, 'launch', tasks);
-  }
-
-  private performOne(effect: Exclude<Effect, { type: 'launch' }>): void {
+  private perform(effect: Effect): void {
     switch (effect.type) {
+      case 'launch':
+        this.launcher.add(effect.executorId, effect.task, effect.plan);
+        if (effect.resultOf === undefined) break;
+        this.jobOfTask.set(effect.task.id, effect.resultOf);
+        this.waiting.get(effect.resultOf)?.taskIds.push(effect.task.id);
+        break;
       case 'kill':
+        this.launcher.flush();
         this.rpc(effect.executorId)?.notify(executorService, 'kill', effect.taskId);
         break;
       case 'dropPlan':
-        for (const id of this.planHolders.get(effect.planId) ?? []) {
-          this.rpc(id)?.notify(executorService, 'dropPlan', effect.planId);
-        }
-        this.planHolders.delete(effect.planId);
+        this.launcher.dropPlan(effect.planId);
         break;
       case 'dropBlocks':
         if (!effect.executorId && effect.blocks.kind === 'shuffle') this.host.dropParked(effect.blocks.rddId);
@@ -213,12 +211,6 @@ export class JobRunner {
         clearTimeout(this.alarm);
         this.alarm = setTimeout(() => this.feed({ type: 'woken' }), effect.at - Date.now()).unref();
     }
-  }
-
-  private sendPlan(executorId: string, plan: StagePlan): void {
-    const holders = this.planHolders.get(plan.id) ?? new Set();
-    if (!holders.has(executorId)) this.rpc(executorId)?.notify(executorService, 'addPlan', plan);
-    this.planHolders.set(plan.id, holders.add(executorId));
   }
 
   private rpc(executorId: string): Rpc | undefined {

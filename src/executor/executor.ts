@@ -81,9 +81,8 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
   });
   driver.serve(tokenService, { replace: (tokens) => replaceTokens(new Map(tokens)) });
   driver.serve(executorService, {
-    addPlan: (plan) => void pool.plans.set(plan.id, plan),
-    dropPlan: (planId) => void pool.plans.delete(planId),
-    launch: (tasks) => pool.launch(tasks),
+    launch: ({ plans, tasks }) => pool.launch(plans, tasks),
+    dropPlans: (ids) => pool.dropPlans(ids),
     kill: (taskId) => pool.kill(taskId),
     dropBlocks: (filter) => blocks.drop(filter),
     dropBroadcast: (broadcastId) => pool.dropBroadcast(broadcastId),

@@ -1,6 +1,7 @@
 /**
- * One core: a worker thread that runs one task at a time. To stop a task, the slot first sets a flag that the task looks
- * at between batches, and if that does not do it, ends the thread and starts another.
+ * One core: a worker thread that runs one task at a time, out of a batch. The thread claims each task through a counter
+ * in shared memory, so the rest can be taken back however busy it is. To stop a task, the slot first sets a flag that the
+ * task looks at now and then, and if that does not do it, ends the thread and starts another.
  */
 
 import { rmSync } from 'node:fs';
@@ -12,17 +13,17 @@ import { toReport } from '../errors/report.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { createLinkEnds, ThreadLink } from '../net/thread-link.ts';
 import type { TaskOutput } from '../plan/events.ts';
-import type { StagePlan, Task, TaskOutcome } from '../plan/executor-api.ts';
+import type { EndedTask, StagePlan, Task, TaskOutcome } from '../plan/executor-api.ts';
 import type { Code } from '../plan/graph.ts';
 import { slotService, type TaskThreadData, threadService } from './thread-api.ts';
 
 export interface SlotHost {
   readonly memory: ExecutorMemory;
-  threadData(): Omit<TaskThreadData, 'link' | 'killed'>;
+  threadData(): Omit<TaskThreadData, 'link' | 'killed' | 'claimed'>;
   onThread(link: Rpc): void;
   print(output: TaskOutput): void;
   broadcast(id: number): Promise<Code | null>;
-  ended(taskId: number, outcome: TaskOutcome): void;
+  ended(tasks: EndedTask[], unstarted: Task[]): void;
 }
 
 interface Thread {
@@ -33,32 +34,59 @@ interface Thread {
   planId?: number;
 }
 
+const ALL_CLAIMED = 2 ** 30;
 const KILL_GRACE_MS = 150;
 /** A thread inside a blocking system call ends only when that returns; the core is not kept for it. */
 const TERMINATE_WAIT_MS = 500;
 
 export class Slot {
-  taskId: number | undefined;
+  /** The tasks that the thread was given and has not reported. Empty when the core is free. */
+  private batch: Task[] = [];
+  private reported = 0;
   private thread: Thread | undefined;
   private readonly killed = new Int32Array(new SharedArrayBuffer(4));
+  private readonly claimed = new Int32Array(new SharedArrayBuffer(4));
   private killTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly host: SlotHost) {}
+
+  get isBusy(): boolean {
+    return this.batch.length > 0;
+  }
+
+  /** How many of its tasks have yet to start. */
+  get waiting(): number {
+    return Math.max(0, this.reported + this.batch.length - Atomics.load(this.claimed, 0));
+  }
 
   warmUp(): Thread {
     this.thread ??= this.spawn();
     return this.thread;
   }
 
-  run(task: Task, plan: StagePlan): void {
+  /** The first task counts as started at once. */
+  run(tasks: Task[], plan: StagePlan): void {
     const thread = this.warmUp();
-    this.taskId = task.id;
-    thread.link.notify(threadService, 'run', { task, plan: thread.planId === plan.id ? undefined : plan });
+    this.batch = tasks;
+    this.reported = 0;
+    Atomics.store(this.claimed, 0, 1);
+    thread.link.notify(threadService, 'run', { tasks, plan: thread.planId === plan.id ? undefined : plan });
     thread.planId = plan.id;
   }
 
-  kill(): void {
-    Atomics.store(this.killed, 0, this.taskId ?? 0);
+  /** Gives up the tasks that have not started; the last that it keeps is then the one that runs. */
+  takeBack(): Task[] {
+    return this.batch.splice(Atomics.exchange(this.claimed, 0, ALL_CLAIMED) - this.reported);
+  }
+
+  holds(taskId: number): boolean {
+    return this.batch.some(({ id }) => id === taskId);
+  }
+
+  /** Call after `takeBack`. A task before the last has ended already. */
+  kill(taskId: number): void {
+    if (this.batch.at(-1)?.id !== taskId) return;
+    Atomics.store(this.killed, 0, taskId);
     this.killTimer ??= setTimeout(() => void this.replaceThread({ type: 'killed' }), KILL_GRACE_MS);
   }
 
@@ -76,28 +104,33 @@ export class Slot {
     }
   }
 
-  private finish(outcome: TaskOutcome): void {
-    const { taskId } = this;
-    clearTimeout(this.killTimer);
-    this.killTimer = undefined;
-    this.taskId = undefined;
-    if (taskId !== undefined) this.host.ended(taskId, outcome);
+  private ended(outcomes: readonly TaskOutcome[], isIdle: boolean): void {
+    const ended = this.batch.splice(0, outcomes.length).map(({ id }, i) => ({ taskId: id, outcome: outcomes[i] }));
+    this.reported += outcomes.length;
+    if (isIdle) {
+      clearTimeout(this.killTimer);
+      this.killTimer = undefined;
+    }
+    this.host.ended(ended, isIdle ? this.batch.splice(0) : []);
   }
 
+  /** `outcome` is that of the task that was running. Those that had ended unreported must run again. */
   private async replaceThread(outcome: TaskOutcome): Promise<void> {
-    const { thread, taskId } = this;
+    const { thread, batch } = this;
     // What it said last, its task's end included, may still be in the port.
     thread?.link.drain();
-    if (!thread || (outcome.type === 'killed' && this.taskId !== taskId)) return;
+    if (!thread || (outcome.type === 'killed' && (this.batch !== batch || !this.isBusy))) return;
     this.thread = undefined;
     thread.link.close();
     this.killChildren(thread);
-    const wasBusy = this.taskId !== undefined;
+    const wasBusy = this.isBusy;
+    this.host.ended([], this.takeBack());
     await Promise.race([thread.worker.terminate(), delay(TERMINATE_WAIT_MS)]);
     rmSync(thread.spillDir, { recursive: true, force: true, maxRetries: 3 });
     if (!wasBusy) return;
     this.warmUp();
-    this.finish(outcome);
+    const lost = this.batch.slice(1).map((): TaskOutcome => ({ type: 'killed' }));
+    this.ended([...lost, outcome], true);
   }
 
   private describeDeath(cause: unknown): unknown {
@@ -110,7 +143,12 @@ export class Slot {
   private spawn(): Thread {
     const { host } = this;
     const [own, theirs] = createLinkEnds();
-    const workerData: TaskThreadData = { ...host.threadData(), link: theirs, killed: this.killed };
+    const workerData: TaskThreadData = {
+      ...host.threadData(),
+      link: theirs,
+      killed: this.killed,
+      claimed: this.claimed,
+    };
     // The bundle that this code is in is also the thread's entry.
     const worker = new Worker(new URL(import.meta.url), {
       workerData,
@@ -124,7 +162,7 @@ export class Slot {
     const link = new ThreadLink(own);
     const thread: Thread = { worker, link, spillDir: workerData.spillDir, children: new Set() };
     link.serve(slotService, {
-      ended: (outcome) => this.finish(outcome),
+      ended: ({ outcomes, isIdle }) => this.ended(outcomes, isIdle),
       print: (output) => host.print(output),
       broadcast: (id) => host.broadcast(id),
       adopt: ({ pid, isAlive }) => void thread.children[isAlive ? 'add' : 'delete'](pid),

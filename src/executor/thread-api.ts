@@ -12,6 +12,8 @@ export interface TaskThreadData {
   readonly link: LinkEnd;
   /** Holds the id of the task that should stop. */
   readonly killed: Int32Array;
+  /** How many tasks of the batch have been started. The thread adds one to start the next; the slot sets it past the end. */
+  readonly claimed: Int32Array;
   readonly dirs: readonly string[];
   /** This thread's own, removed when it ends. */
   readonly spillDir: string;
@@ -23,13 +25,14 @@ export interface TaskThreadData {
 }
 
 export const threadService = defineService<{
-  /** `plan` is left out if it is the same as the last task's. */
-  run(input: { task: Task; plan?: StagePlan }): void;
+  /** A batch of tasks of one plan, to run in order. `plan` is left out if it is the same as the last batch's. */
+  run(input: { tasks: readonly Task[]; plan?: StagePlan }): void;
   dropBroadcast(id: number): void;
 }>('thread');
 
 export const slotService = defineService<{
-  ended(outcome: TaskOutcome): void;
+  /** Of the batch's next tasks. With `isIdle`, the thread will start no more of it. */
+  ended(input: { outcomes: readonly TaskOutcome[]; isIdle: boolean }): void;
   print(output: TaskOutput): void;
   broadcast(id: number): Code | null;
   /** A process group that must not outlive the thread. */

@@ -101,7 +101,14 @@ export type TaskOutcome =
       readonly taskIds: readonly number[];
       readonly error: ErrorReport;
     }
-  | { readonly type: 'killed' };
+  | { readonly type: 'killed' }
+  /** It was queued behind a task that proved slow, or failed, and never started. */
+  | { readonly type: 'returned' };
+
+export interface EndedTask {
+  readonly taskId: number;
+  readonly outcome: TaskOutcome;
+}
 
 /** The driver's first call. */
 export const greetingService = defineService<{
@@ -109,10 +116,12 @@ export const greetingService = defineService<{
 }>('greeting');
 
 export const executorService = defineService<{
-  addPlan(plan: StagePlan): void;
-  dropPlan(id: number): void;
-  /** Tasks beyond the executor's cores wait there. Each is answered by `ended`, even if it is killed. */
-  launch(tasks: readonly Task[]): void;
+  /**
+   * `plans` are those that it does not have yet. Tasks beyond the executor's cores wait there. Each is answered by
+   * `ended`, even if it is killed.
+   */
+  launch(input: { plans: readonly StagePlan[]; tasks: readonly Task[] }): void;
+  dropPlans(ids: readonly number[]): void;
   kill(taskId: number): void;
   dropBlocks(blocks: BlockFilter): void;
   dropBroadcast(id: number): void;
@@ -128,7 +137,7 @@ export const executorService = defineService<{
 export const taskService = defineService<{
   /** A batch of a large result. The task waits for the reply, so it cannot outrun the driver. */
   rows(input: { taskId: number; bytes: Uint8Array }): void;
-  ended(input: { taskId: number; outcome: TaskOutcome }): void;
+  ended(tasks: readonly EndedTask[]): void;
   /** `null` once that executor has gone. */
   locate(executorId: string): Address | null;
   parkingLot(): Location;

@@ -38,6 +38,8 @@ function checkInvariants(state) {
     for (const { rddId } of table.versions()) {
       for (const { executorId } of table.all(rddId)) assert(executorId === 'parked' || state.executors.has(executorId));
     }
+    for (const id of [...table.holders(), ...state.executors.keys()])
+      assert.equal(table.countAt(id), table.at(id).length);
   }
   const executors = [...state.executors.values()];
   assert.deepEqual(new Set(executors.flatMap(({ tasks }) => [...tasks])), new Set(state.tasks.values()));
@@ -52,7 +54,7 @@ function checkInvariants(state) {
 }
 
 export function scheduler(nodes, { checked = true, ...policy } = {}) {
-  const state = new State({ maxFailures: 2, cacheWaitMs: 3000, hostWaitMs: 0, ...policy });
+  const state = new State({ maxFailures: 2, cacheWaitMs: 3000, hostWaitMs: 0, maxDepth: 1, ...policy });
   /** Launches whose task has not ended, by task id. */
   const running = new Map();
   const effects = [];

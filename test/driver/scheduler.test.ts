@@ -44,14 +44,39 @@ describe('stages', () => {
     s.end(1);
     expect(s.placed()).toEqual(['1.1@b', '2.0@a']);
   });
+});
 
-  it('send quick tasks ahead, and slow ones one at a time', () => {
-    const running = [100, 0.1].map((durationMs) => {
-      const s = started(source(1000), 1);
+describe('sending ahead', () => {
+  const deep = { maxDepth: 16 };
+  const returned = { type: 'returned' };
+
+  it('tries one task, then queues many if they are quick and none if they are slow', () => {
+    const held = [100, 0.1].map((durationMs) => {
+      const s = started(source(60), 1, deep);
+      expect(s.placed()).toEqual(['1.0@a', '1.1@b', '1.2@a', '1.3@b']);
       s.end(1, success({ durationMs }));
-      return s.running.size;
+      return s.state.executors.get('a').tasks.size;
     });
-    expect(running).toEqual([2, 17]);
+    expect(held).toEqual([1, 16]);
+  });
+
+  it('runs a returned task next, as a first attempt, and then queues no more', () => {
+    const s = started(source(60), 1, deep);
+    s.end(4, returned);
+    s.end(3, returned);
+    expect(s.placed()).toEqual(['1.0@a', '1.1@b']);
+    expect(s.end(2).filter(({ type }) => type === 'launch')).toMatchObject([{ task: { partition: 2, attempt: 0 } }]);
+  });
+
+  it('stops while a slow stage of another job waits', () => {
+    const s = started([node(1, 'range', 60), node(2, 'range', 8)], 1, deep);
+    s.submit(2, 2);
+    s.drain(({ plan }) => {
+      const holds = [...s.state.executors.values()].map(({ tasks }) => tasks.size);
+      if (s.state.resultStages.get(2)?.run.queue.waiting.size) expect(Math.max(...holds)).toBeLessThanOrEqual(2);
+      return success({ durationMs: plan.rddId === 1 ? 0.1 : 100 });
+    });
+    expect(s.all('jobSucceeded')).toHaveLength(2);
   });
 });
 

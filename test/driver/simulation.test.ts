@@ -30,6 +30,7 @@ function simulate(seed) {
   const nodes = randomLineage(pick);
   const s = scheduler(nodes, {
     maxFailures: 100,
+    maxDepth: seed % 3 ? 8 : 1,
     speculation: seed % 2 ? { quantile: 0.5, multiplier: 1, minMs: 0 } : undefined,
   });
   const contents = new Map();
@@ -109,6 +110,7 @@ function simulate(seed) {
         to: anyOf(['parked', ...s.state.executors.keys()]),
       }),
     () => finishOne(failure()),
+    () => finishOne({ type: 'returned' }),
     ...Array(14).fill(() => finishOne()),
   ];
   for (let i = 0; i < 200; i++) {

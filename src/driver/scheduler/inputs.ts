@@ -22,7 +22,7 @@ function outputOf({ graph }: State, { shuffleId, jobs }: Stage): StagePlan['outp
   if (shuffleId === undefined) return jobs[0].request.output;
   const { op, partitions } = nodeOf(graph, shuffleId);
   if (op.type !== 'shuffle') throw new Error(`RDD ${shuffleId} is not a shuffle`);
-  return { ...op, rddId: shuffleId, partitions };
+  return { type: 'shuffle', rddId: shuffleId, partitions, partitioner: op.partitioner, combiner: op.combiner };
 }
 
 export function planOf(state: State, stage: Stage): StagePlan {
@@ -33,7 +33,7 @@ export function planOf(state: State, stage: Stage): StagePlan {
     stageId: stage.id,
     name: stage.name,
     rddId: stage.rddId,
-    nodes: nodes.map(({ splits: _, ...node }) => node),
+    nodes: nodes.map(({ id, name, op, partitions, parents, level }) => ({ id, name, op, partitions, parents, level })),
     output: outputOf(state, stage),
     mapOutputs: Object.fromEntries(shuffles.map(({ id }) => [id, state.blocks.shuffle.all(id)])),
     dependencies: stage.jobs[0].dependencies,

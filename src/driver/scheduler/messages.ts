@@ -10,6 +10,8 @@ export interface Policy {
   /** How long a stage holds out for the executor with its cached partition, and for a host with its file block. */
   readonly cacheWaitMs: number;
   readonly hostWaitMs: number;
+  /** The most tasks that an executor may hold for each core, running or queued. */
+  readonly maxDepth: number;
   readonly speculation?: { readonly quantile: number; readonly multiplier: number; readonly minMs: number };
 }
 

@@ -86,7 +86,8 @@ function succeeded(state: State, task: Attempt, outcome: Outcome<'succeeded'>): 
   if (stage.done === stage.partitions.length) {
     for (const suspect of stage.strikes.suspects()) state.effects.push({ type: 'executorFaulty', id: suspect });
   }
-  stage.taskMs = Number.isFinite(stage.taskMs) ? 0.75 * stage.taskMs + 0.25 * durationMs : durationMs;
+  const { taskMs = Infinity } = stage;
+  stage.taskMs = Number.isFinite(taskMs) ? 0.75 * taskMs + 0.25 * durationMs : durationMs;
   const counted =
     stage.shuffleId === undefined ? job.counted : addShuffleBlock(state, task, stage.shuffleId, outcome.digest);
   if (updates.length && !counted.has(partition)) state.effects.push({ type: 'accumulate', updates });
@@ -166,5 +167,10 @@ export function taskEnded(state: State, task: Attempt, outcome: TaskOutcome): vo
   if (twin) stage.running.set(partition, twin);
   if (outcome.type === 'failed') failed(state, task, outcome.error);
   if (outcome.type === 'inputLost') inputLost(state, task, outcome);
-  if (!twin) enqueue(state, stage, partition);
+  const isReturned = outcome.type === 'returned';
+  if (isReturned) {
+    stage.taskMs = Infinity;
+    if (!twin) stage.attempts.set(partition, (stage.attempts.get(partition) ?? 1) - 1);
+  }
+  if (!twin) enqueue(state, stage, partition, { isFirst: isReturned });
 }

@@ -8,10 +8,6 @@ import { stragglers } from './speculation.ts';
 import type { Executor, Stage, State } from './state.ts';
 import { isBarred, mayRetry } from './suspects.ts';
 
-/** A task this quick would leave its core idle for the round trip to the driver, so several are sent ahead. */
-const QUICK_TASK_MS = 5;
-const QUEUE_DEPTH = 16;
-
 type Choose = (stage: Stage, executor: Executor) => number | undefined;
 
 export function updateFree(state: State, executor: Executor): void {
@@ -19,7 +15,7 @@ export function updateFree(state: State, executor: Executor): void {
   else state.free.delete(executor);
 }
 
-function launch(state: State, stage: Stage, partition: number, executor: Executor): void {
+export function launch(state: State, stage: Stage, partition: number, executor: Executor): void {
   if (!stage.run) throw new Error(`Stage ${stage.id} is not runnable`);
   const { plan } = stage.run;
   const [job] = stage.jobs;
@@ -39,7 +35,12 @@ function launch(state: State, stage: Stage, partition: number, executor: Executo
 
 const hasWaiting = (stage: Stage): boolean => !!stage.run?.queue.waiting.size;
 
-function near(state: State, stage: Stage, executor: Executor): number | undefined {
+/** The stages with tasks to give, in the order in which they may. */
+export function waitingStages(state: State): Stage[] {
+  return state.runnable.filter(hasWaiting).sort((a, b) => a.jobs[0].running - b.jobs[0].running);
+}
+
+export function near(state: State, stage: Stage, executor: Executor): number | undefined {
   const retry = stage.run?.queue.takeRetry((partition) => mayRetry(state, stage, executor, partition));
   if (retry !== undefined) return retry;
   const partition = stage.run?.queue.takeNear(executor.id, executor.host);
@@ -62,7 +63,7 @@ function fill(state: State, choose: Choose): void {
   for (let isLaunching = true; isLaunching; ) {
     isLaunching = false;
     for (const executor of state.free) {
-      const stages = state.runnable.filter(hasWaiting).sort((a, b) => a.jobs[0].running - b.jobs[0].running);
+      const stages = waitingStages(state);
       if (!stages.length) return;
       for (const stage of stages) {
         const partition = isBarred(state, stage, executor) ? undefined : choose(stage, executor);
@@ -93,6 +94,7 @@ function speculate(state: State): number[] {
 }
 
 export function place(state: State): void {
+  if (!state.free.size) return;
   fill(state, (stage, executor) => near(state, stage, executor));
   fill(state, (stage) => far(state, stage));
   if (!state.free.size) return;
@@ -107,17 +109,4 @@ export function place(state: State): void {
     .concat(speculate(state))
     .filter((at) => at > state.now);
   if (deadlines.length) state.effects.push({ type: 'wake', at: Math.min(...deadlines) });
-}
-
-/** Queues quick tasks on a busy executor, in a batch, while enough are left for the others and no other stage waits. */
-export function sendAhead(state: State, stage: Stage, executor: Executor): void {
-  const depth = executor.cores * QUEUE_DEPTH;
-  if (executor.closing || !stage.strikes.isEmpty || stage.taskMs > QUICK_TASK_MS || executor.tasks.size > depth / 2)
-    return;
-  if (state.runnable.some((other) => other !== stage && hasWaiting(other))) return;
-  while (executor.tasks.size < depth && (stage.run?.queue.waiting.size ?? 0) > depth * state.executors.size) {
-    const partition = near(state, stage, executor);
-    if (partition === undefined) return;
-    launch(state, stage, partition, executor);
-  }
 }

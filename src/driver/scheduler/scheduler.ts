@@ -10,9 +10,10 @@ import type { DefinedNode } from '../../plan/graph.ts';
 import type { ExecutorExit } from '../backend.ts';
 import type { Effect, Input } from './messages.ts';
 import { dropBlocks, failJobs, finishIfDone, taskEnded } from './outcomes.ts';
-import { place, sendAhead, updateFree } from './placement.ts';
+import { place, updateFree } from './placement.ts';
+import { sendAhead } from './send-ahead.ts';
 import { createStage, removeJob, replan } from './stages.ts';
-import type { Job, State } from './state.ts';
+import type { Executor, Job, State } from './state.ts';
 
 function define(state: State, node: DefinedNode): void {
   if (state.graph.has(node.id)) state.invalidate();
@@ -120,10 +121,9 @@ function apply(state: State, input: Input): void {
     case 'taskEnded': {
       const task = state.tasks.get(input.taskId);
       if (!task) break;
-      const { executor, stage } = task;
+      const { executor } = task;
       taskEnded(state, task, input.outcome);
       if (executor.closing && !executor.tasks.size) state.effects.push({ type: 'executorIdle', id: executor.id });
-      if (!state.dirty) sendAhead(state, stage, executor);
       break;
     }
     case 'blocksMoved':
@@ -136,8 +136,13 @@ function apply(state: State, input: Input): void {
 export function step(state: State, input: Input, now: number): Effect[] {
   state.now = now;
   state.effects = [];
+  const ended = input.type === 'taskEnded' && input.outcome.type === 'succeeded' && state.tasks.get(input.taskId);
   apply(state, input);
   if (state.dirty) replan(state);
   place(state);
+  // Only an executor that has just shown progress, or been given work, is likely to get to more soon.
+  const given = state.effects.filter((effect) => effect.type === 'launch');
+  for (const { executorId } of given) sendAhead(state, state.executors.get(executorId) as Executor);
+  if (ended) sendAhead(state, ended.executor);
   return state.effects;
 }

@@ -10,11 +10,15 @@ import { TaskQueue } from './task-queue.ts';
 
 export function createStage(
   state: State,
-  of: Pick<Stage, 'name' | 'rddId' | 'shuffleId' | 'partitions' | 'jobs'>,
+  { name, rddId, shuffleId, partitions, jobs }: Pick<Stage, 'name' | 'rddId' | 'shuffleId' | 'partitions' | 'jobs'>,
 ): Stage {
   return {
-    ...of,
     id: ++state.lastId.stage,
+    name,
+    rddId,
+    shuffleId,
+    partitions,
+    jobs,
     running: new Map(),
     spares: new Map(),
     durations: [],
@@ -26,7 +30,7 @@ export function createStage(
     run: undefined,
     startedAt: state.now,
     lastNearAt: state.now,
-    taskMs: Infinity,
+    taskMs: undefined,
   };
 }
 
@@ -43,10 +47,10 @@ export function isDone(state: State, { shuffleId, jobs }: Stage, partition: numb
   return shuffleId === undefined ? jobs[0].results.has(partition) : !!state.blocks.shuffle.get(shuffleId, partition);
 }
 
-export function enqueue(state: State, stage: Stage, partition: number): void {
+export function enqueue(state: State, stage: Stage, partition: number, { isFirst = false } = {}): void {
   const { preference } = taskInputs(state, stage, partition);
   if (stage.failures.has(partition) && !preference.pinned) stage.run?.queue.addRetry(partition);
-  else stage.run?.queue.add(partition, preference);
+  else stage.run?.queue.add(partition, preference, isFirst);
 }
 
 export function suspend(state: State, stage: Stage): void {

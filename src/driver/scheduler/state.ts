@@ -71,8 +71,8 @@ export interface Stage {
   startedAt: number;
   /** When a task last started near its data. */
   lastNearAt: number;
-  /** A moving average of its tasks' times. */
-  taskMs: number;
+  /** A moving average of its tasks' times: absent before the first has ended, and infinite after one was returned. */
+  taskMs: number | undefined;
 }
 
 export interface ShuffleHistory {

@@ -9,8 +9,9 @@ class Line {
   private readonly items: number[] = [];
   private head = 0;
 
-  push(partition: number): void {
-    this.items.push(partition);
+  push(partition: number, isFirst: boolean): void {
+    if (isFirst && this.head > 0) this.items[--this.head] = partition;
+    else this.items.push(partition);
   }
 
   /** A partition stands in several lines, and is dropped from the others only when they come to it. */
@@ -39,14 +40,14 @@ export class TaskQueue {
   private readonly cached = new Line();
   private readonly retries = new Set<number>();
 
-  add(partition: number, { executorId, pinned, hosts = [] }: Preference): void {
+  add(partition: number, { executorId, pinned, hosts = [] }: Preference, isFirst: boolean): void {
     this.waiting.add(partition);
     if (executorId !== undefined) {
-      lineFor(this.byExecutor, executorId).push(partition);
-      if (!pinned) this.cached.push(partition);
+      lineFor(this.byExecutor, executorId).push(partition, isFirst);
+      if (!pinned) this.cached.push(partition, isFirst);
     } else {
-      for (const host of hosts) lineFor(this.byHost, host).push(partition);
-      (hosts.length ? this.hosted : this.anywhere).push(partition);
+      for (const host of hosts) lineFor(this.byHost, host).push(partition, isFirst);
+      (hosts.length ? this.hosted : this.anywhere).push(partition, isFirst);
     }
   }
 

@@ -1,4 +1,4 @@
-/** A task thread: runs the tasks that its slot sends, one at a time. */
+/** A task thread: runs the tasks that its slot sends, one at a time, until one does not succeed. */
 
 import { workerData } from 'node:worker_threads';
 import { setting } from '../../config/settings.ts';
@@ -20,16 +20,19 @@ import { finish } from './stream.ts';
 import { TaskConsole } from './task-console.ts';
 import { TaskRun } from './task-run.ts';
 
+/** Quick tasks report together: a message between threads costs more than an empty task. */
+const REPORT_MS = 5;
+
 async function execute(run: TaskRun, shared: SharedValues): Promise<TaskOutcome> {
   const { plan, graph, task } = run;
   const startedAt = performance.now();
   try {
     shared.reset();
     useDependencies(plan.dependencies as Snapshot);
-    const written = await finish(writeOutput(run, compute(run, nodeOf(graph, plan.rddId), task.partition)));
+    const { rows, digest } = await finish(writeOutput(run, compute(run, nodeOf(graph, plan.rddId), task.partition)));
     if (run.failure) throw run.failure.error;
     const updates = shared.takeUpdates();
-    return { type: 'succeeded', ...written, cached: run.cached, updates, durationMs: performance.now() - startedAt };
+    return { type: 'succeeded', rows, digest, cached: run.cached, updates, durationMs: performance.now() - startedAt };
   } catch (thrown) {
     if (run.isKilled) return { type: 'killed' };
     const error = taskReport(thrown);
@@ -55,20 +58,28 @@ export function runTaskThread(): void {
     setting(environment.settings, 'sandbox') &&
     import('../../closure/sandbox/vm2-realm.ts').then(({ enterSandbox }) => enterSandbox({ Files, TaskContext }));
 
-  async function run(task: Task): Promise<void> {
+  async function run(tasks: readonly Task[]): Promise<void> {
     const { plan, graph } = latest;
-    current.task = { stageId: plan.stageId, partitionId: task.partition, attempt: task.attempt, executorId };
     if (entering) await entering;
-    const outcome = await execute(new TaskRun(task, plan, graph, thread, data), shared);
-    output.flush();
-    current.task = undefined;
-    link.notify(slotService, 'ended', outcome);
+    const outcomes: TaskOutcome[] = [];
+    let reportedAt = performance.now();
+    for (let task: Task | undefined = tasks[0]; task; ) {
+      current.task = { stageId: plan.stageId, partitionId: task.partition, attempt: task.attempt, executorId };
+      const outcome = await execute(new TaskRun(task, plan, graph, thread, data), shared);
+      output.flush();
+      current.task = undefined;
+      outcomes.push(outcome);
+      task = outcome.type === 'succeeded' ? tasks[Atomics.add(data.claimed, 0, 1)] : undefined;
+      if (task && performance.now() - reportedAt < REPORT_MS) continue;
+      link.notify(slotService, 'ended', { outcomes: outcomes.splice(0), isIdle: !task });
+      reportedAt = performance.now();
+    }
   }
 
   link.serve(threadService, {
-    run: ({ task, plan }) => {
+    run: ({ tasks, plan }) => {
       if (plan) latest = { plan, graph: new Map(plan.nodes.map((node) => [node.id, node])) };
-      void run(task);
+      void run(tasks);
     },
     dropBroadcast: (id) => shared.dropBroadcast(id),
   });
