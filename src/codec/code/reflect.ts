@@ -89,8 +89,18 @@ function scopeWith(name: string, scopes: readonly Scope[]): Scope | undefined {
   return scopes.find(({ description, object }) => description !== 'Global' && Object.hasOwn(object, name));
 }
 
+/** A variable whose declaration has not run yet is undefined here. Node 20 shows it so, and later ones throw. */
+function valueIn(scope: Scope | undefined, name: string): unknown {
+  try {
+    return scope?.object[name];
+  } catch (error) {
+    if (String(error).endsWith(`Cannot access '${name}' from debugger`)) return undefined;
+    throw error;
+  }
+}
+
 export function readVariable(fn: AnyFunction, name: string): unknown {
-  return scopeWith(name, scopesOf(fn))?.object[name];
+  return valueIn(scopeWith(name, scopesOf(fn)), name);
 }
 
 /** Undefined for what is left for the other side to find: Node's globals, and names that exist nowhere. */
@@ -99,8 +109,7 @@ function lookUp(fn: AnyFunction, free: FreeVariable, scopes: readonly Scope[]): 
   const scope = scopeWith(name, scopes);
   const global = realm?.global ?? globalThis;
   if (!scope && (isNodeGlobal(name) || !Object.hasOwn(global, name))) return undefined;
-  const value = scope ? scope.object[name] : Reflect.get(global, name);
-  // A scope shows a variable whose declaration has not run yet as undefined.
+  const value = scope ? valueIn(scope, name) : Reflect.get(global, name);
   if (scope && value === undefined && !revivedCodeOf(fn) && !evaluateInside(fn, name)) {
     throw new Unreadable('not initialised yet', `Declare ${name} before this line.`, name);
   }
