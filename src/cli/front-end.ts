@@ -23,7 +23,7 @@ export async function runFrontEnd(
   flags: Flags,
   { startup, banner }: { startup: string[]; banner: string },
 ): Promise<number> {
-  if (wantsPrompt(flags)) return (await import('../ui/prompt.tsx')).runPrompt(session, { startup, banner });
+  if (wantsPrompt(flags)) return (await import('../ui/prompt.ts')).runPrompt(session, { startup, banner });
   const [{ runPlain }, { pipedCells }, { splitCells }] = await Promise.all([
     import('./plain-runner.ts'),
     import('./piped-cells.ts'),

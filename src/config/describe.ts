@@ -8,6 +8,9 @@ const ASSIGNED_SECRET = new RegExp(`((?:${SECRET_NAME.source})[\\w.-]*=)(?:"[^"]
 const withoutSecrets = (value: string): string =>
   value.replace(URL_PASSWORD, '$1(hidden)@').replace(ASSIGNED_SECRET, '$1(hidden)');
 
+/** For what another program printed: takes `user:password@`, or a token in that place, out of every URL. */
+export const withoutLogins = (text: string): string => text.replace(/\/\/[^/\s]+@/g, '//');
+
 /** The settings as they may be shown: with no secret in them. */
 export function describeSettings(settings: Settings): SettingRow[] {
   return listSettings(settings).map((row) => ({

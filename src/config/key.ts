@@ -1,4 +1,5 @@
 /** How a setting is declared, and the parsers that settings share. A parser throws an Error that says what it expects. */
+import { shellWords } from './words.ts';
 
 export interface Key<T> {
   readonly parse: (text: string) => T;
@@ -18,6 +19,12 @@ export const list = (value: string): string[] =>
     .split(',')
     .map((item) => item.trim())
     .filter(Boolean);
+
+export function words(value: string): string[] {
+  const found = shellWords(value);
+  if (!found) throw new Error('expected every quote to be closed');
+  return found;
+}
 
 export function flag(value: string): boolean {
   const word = value.trim().toLowerCase();

@@ -1,5 +1,5 @@
 /** How an executor's container is divided. YARN kills a container that outgrows its size, so every part has a share. */
-import { type Settings, setting } from './settings.ts';
+import { isOnYarn, type Settings, setting } from './settings.ts';
 
 export interface ExecutorMemory {
   /** What to ask YARN for. */
@@ -17,7 +17,7 @@ export interface ExecutorMemory {
 const MIN_HEAP_MB = 48;
 
 export function executorMemory(settings: Settings, cores: number): ExecutorMemory {
-  const isPerCore = setting(settings, 'master').kind === 'local' && !('executor.memory' in settings);
+  const isPerCore = !isOnYarn(settings) && !('executor.memory' in settings);
   const totalMb = setting(settings, 'executor.memory') * (isPerCore ? cores : 1);
   const overheadMb = setting(settings, 'executor.memoryOverhead') ?? Math.max(384, Math.ceil(totalMb / 10));
   const blocksMb = Math.floor(totalMb / 4);

@@ -93,6 +93,8 @@ export function setting<N extends SettingName>(settings: Settings, name: N): Val
   return (text === undefined ? undefined : keys[name].parse(text)) as ValueOf<(typeof table)[N]>;
 }
 
+export const isOnYarn = (settings: Settings): boolean => setting(settings, 'master').kind === 'yarn';
+
 /** The members of a family that are set, by the part of their name that `*` stands for. */
 export function settingFamily(settings: Settings, family: `${string}.*${string}`): Record<string, string> {
   const members = Object.entries(settings).map(([name, { text }]) => [memberOf(family, name), text]);

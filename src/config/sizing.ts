@@ -1,5 +1,5 @@
 /** How many executors and cores an application has, from its settings. */
-import { type Settings, setting } from './settings.ts';
+import { isOnYarn, type Settings, setting } from './settings.ts';
 
 /** Past this, more local cores become threads: a process costs memory and start-up time. */
 const MAX_LOCAL_PROCESSES = 4;
@@ -20,7 +20,7 @@ export function executorCores(settings: Settings): number[] {
 
 export function defaultParallelism(settings: Settings): number {
   const cores = executorCores(settings).reduce((sum, each) => sum + each, 0);
-  const least = setting(settings, 'master').kind === 'yarn' ? 2 : 1;
+  const least = isOnYarn(settings) ? 2 : 1;
   return setting(settings, 'default.parallelism') ?? Math.max(least, cores);
 }
 

@@ -1,7 +1,8 @@
 /** Turns what the user named into artifacts whose content is in the driver's store and has been checked. */
+
 import { createReadStream, existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { setting } from '../config/settings.ts';
+import { isOnYarn, setting } from '../config/settings.ts';
 import { codeOf, messageOf, TshellError } from '../errors/error.ts';
 import type { DriverHost } from '../plan/hosts.ts';
 import type { FileStatus } from '../storage/file-system.ts';
@@ -86,16 +87,11 @@ async function fromMaven(coordinates: readonly string[], context: Acquisition): 
   const progress = new Progress((event) => host.emit(event), `resolving ${coordinates.join(', ')}`, 'items');
   const onDownload = (): void => progress.add(1);
   const onWarning = (text: string): void => host.emit({ type: 'notice', level: 'warning', text });
-  // Maven takes seconds even when it downloads nothing.
-  const ticker = setInterval(() => progress.add(0), 500);
-  const jars = await store
-    .withScratch((cwd) =>
+  const jars = await progress.during(
+    store.withScratch((cwd) =>
       resolvePackages({ coordinates, excludes, repositories }, { cwd, signal, onDownload, onWarning }),
-    )
-    .finally(() => {
-      clearInterval(ticker);
-      progress.end();
-    });
+    ),
+  );
   const artifacts = [];
   for (const { coordinates: origin, path, root } of jars) {
     const content = { chunks: createReadStream(path), size: statSync(path).size };
@@ -109,11 +105,7 @@ function fromNpm(spec: string, context: Acquisition): Promise<Artifact[]> {
   const { host, store, signal } = context;
   return store.withScratch(async (scratch) => {
     const progress = new Progress((event) => host.emit(event), 'running npm install', 'items');
-    const ticker = setInterval(() => progress.add(0), 1000);
-    const installed = await installPackage(spec, { cwd: host.environment.cwd, scratch, signal }).finally(() => {
-      clearInterval(ticker);
-      progress.end();
-    });
+    const installed = await progress.during(installPackage(spec, { cwd: host.environment.cwd, scratch, signal }));
     return acquire({ type: 'folder', ...installed }, context);
   });
 }
@@ -141,7 +133,7 @@ function fromNodes(kind: ArtifactKind, place: string, alias: string | undefined,
     nodePath,
     unpacks: kind === 'archive',
   };
-  if (setting(host.environment.settings, 'master').kind === 'local') requireNodeFile(artifact, 'this machine');
+  if (!isOnYarn(host.environment.settings)) requireNodeFile(artifact, 'this machine');
   return artifact;
 }
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { travelAsGlobal } from '../codec/travel-global.ts';
 import { TshellError } from '../errors/error.ts';
 import { currentThread } from '../plan/current.ts';
 import { installedDependencies } from './client.ts';
-import { travelAsGlobal } from './global.ts';
 
 /** The files, archives and jars that were added to the application, wherever the code runs. */
 export const Files = {

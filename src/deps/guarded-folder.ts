@@ -2,9 +2,11 @@
  * The folder that an archive unpacks into. Nothing is written outside it: names are checked, and symbolic links are made
  * only after every file and folder, so no write can pass through one. Sizes are counted as written, not as declared.
  */
+
 import { createWriteStream, existsSync, linkSync, mkdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { isInside } from '../config/paths.ts';
 import { formatBytes, grouped } from '../display/numbers.ts';
 import { TshellError } from '../errors/error.ts';
 
@@ -44,7 +46,8 @@ export class GuardedFolder {
 
   addSymlink(name: string, target: string): void {
     const path = this.vacate(name);
-    if (isAbsolute(target) || !this.holds(resolve(dirname(path), target))) throw this.escapes(`${name} -> ${target}`);
+    if (isAbsolute(target) || !isInside(this.root, resolve(dirname(path), target)))
+      throw this.escapes(`${name} -> ${target}`);
     this.symlinks.push({ name, path, target });
   }
 
@@ -55,17 +58,14 @@ export class GuardedFolder {
     }
     // Links that each look harmless can lead out together: `a -> .` and `b -> a/..`.
     for (const { name, path, target } of this.symlinks) {
-      if (existsSync(path) && !this.holds(realpathSync.native(path))) throw this.escapes(`${name} -> ${target}`);
+      if (existsSync(path) && !isInside(this.root, realpathSync.native(path)))
+        throw this.escapes(`${name} -> ${target}`);
     }
-  }
-
-  private holds(path: string): boolean {
-    return path === this.root || path.startsWith(`${this.root}/`);
   }
 
   private pathOf(name: string): string {
     const path = join(this.root, name);
-    if (isAbsolute(name) || !this.holds(path)) throw this.escapes(name);
+    if (isAbsolute(name) || !isInside(this.root, path)) throw this.escapes(name);
     return path;
   }
 

@@ -1,10 +1,12 @@
 /** An executor's end of a transfer. Content is pulled from the driver once, and kept only if its hash is right. */
+
 import { join } from 'node:path';
 import { TshellError } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { ExecutorHost } from '../plan/hosts.ts';
 import { type Artifact, blobService, type Installed, installerService, type Snapshot, shortHash } from './artifact.ts';
-import { type Blob, once, requireNodeFile, Store } from './store.ts';
+import { sharedRun } from './shared-run.ts';
+import { type Blob, requireNodeFile, Store } from './store.ts';
 
 export interface Installer {
   install(snapshot: Snapshot): Promise<Installed>;
@@ -43,7 +45,7 @@ export function serveInstaller(host: ExecutorHost): Installer {
     for (const artifact of snapshot.artifacts) {
       const { hash } = artifact;
       if (hash === null) requireNodeFile(artifact, machine);
-      else await once(fetched, hash, () => fetch(artifact, hash));
+      else await sharedRun(fetched, hash, () => fetch(artifact, hash));
     }
     return store.install(snapshot);
   }

@@ -1,7 +1,9 @@
 /** Resolves coordinates by having Maven resolve a project that depends on them and on nothing else. */
+
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { withoutLogins } from '../config/describe.ts';
 import { TshellError } from '../errors/error.ts';
 import { type Coordinates, formatCoordinates, parseCoordinates } from './coordinates.ts';
 import { DEPENDENCY_PLUGIN, type MavenRun, runMaven } from './run-maven.ts';
@@ -81,8 +83,7 @@ function explain(errors: readonly string[]): string {
   return (first.endsWith(':') ? errors.slice(0, 3).join(' ') : first)
     .replace(/^Failed to execute goal.*? on project session: /, '')
     .replace(/^Could not resolve dependencies for project \S+ ?/, '')
-    .replace(/ -> \[Help \d\]$/, '')
-    .replace(/\/\/[^/\s@]+@/g, '//');
+    .replace(/ -> \[Help \d\]$/, '');
 }
 
 export async function resolvePackages(
@@ -109,7 +110,7 @@ export async function resolvePackages(
     },
   );
   if (!ok) {
-    throw new TshellError('RESOLVE_FAILED', `Maven could not resolve ${wanted}: ${explain(errors)}`, {
+    throw new TshellError('RESOLVE_FAILED', `Maven could not resolve ${wanted}: ${withoutLogins(explain(errors))}`, {
       remedy:
         'Check the coordinates. Other repositories go in --repositories; mirrors and logins in ~/.m2/settings.xml.',
     });

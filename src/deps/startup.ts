@@ -1,11 +1,10 @@
-import { type Settings, setting } from '../config/settings.ts';
+import { isOnYarn, type Settings, setting } from '../config/settings.ts';
 import type { AddRequest } from './artifact.ts';
 
 /** What the settings ask to have added before the first job. */
 export function startupRequests(settings: Settings): AddRequest[] {
-  const onYarn = setting(settings, 'master').kind === 'yarn';
   const requests = (['jar', 'file', 'archive'] as const).flatMap((kind): AddRequest[] => {
-    const distributed = onYarn ? setting(settings, `yarn.dist.${kind}s`) : undefined;
+    const distributed = isOnYarn(settings) ? setting(settings, `yarn.dist.${kind}s`) : undefined;
     const sources = [...(setting(settings, `${kind}s`) ?? []), ...(distributed ?? [])];
     return sources.length ? [{ type: 'sources', kind, sources }] : [];
   });

@@ -1,4 +1,5 @@
 /** One machine's copies of artifacts. Content is never changed or removed, because a running job may be reading it. */
+
 import { createHash, randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync } from 'node:fs';
 import { link, mkdir, rename, rm, stat } from 'node:fs/promises';
@@ -7,21 +8,11 @@ import { pipeline } from 'node:stream/promises';
 import { type Settings, setting } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import { type Artifact, type Installed, type Snapshot, shortHash } from './artifact.ts';
+import { sharedRun } from './shared-run.ts';
 
 export interface Blob {
   readonly hash: string;
   readonly size: number;
-}
-
-/** Shares one run of `work` among callers with the same key. A failure is forgotten, so that the next caller tries again. */
-export function once<K, T>(runs: Map<K, Promise<T>>, key: K, work: () => Promise<T>): Promise<T> {
-  let run = runs.get(key);
-  if (!run) {
-    run = work();
-    runs.set(key, run);
-    run.catch(() => runs.delete(key));
-  }
-  return run;
 }
 
 export class Store {
@@ -86,7 +77,7 @@ export class Store {
     // A module's name may be a path; it must not lead out of the store.
     const leaf = name.replaceAll('/', '+').slice(-200);
     const path = join(this.root, `${shortHash(identity)}${unpacks ? '.d' : ''}`, leaf);
-    return once(this.placed, path, async () => {
+    return sharedRun(this.placed, path, async () => {
       await mkdir(dirname(path), { recursive: true });
       await (unpacks ? this.unpackTo(path, source, artifact) : link(source, path));
       return path;

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { travelAsGlobal } from '../deps/global.ts';
+import { travelAsGlobal } from '../codec/travel-global.ts';
 import { TshellError } from '../errors/error.ts';
 import { currentThread } from '../plan/current.ts';
 import { bridge, namedProxy, subjectOf } from './bridge/proxies.ts';

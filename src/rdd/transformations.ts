@@ -1,12 +1,12 @@
 /** The transformations that need no shuffle. Each returns a new RDD and runs nothing. */
 import { refuseInSandbox } from '../config/sandbox.ts';
+import { shellWords } from '../config/words.ts';
 import { TshellError } from '../errors/error.ts';
 import type { Op } from '../plan/graph.ts';
 import type { RowIterator } from '../plan/row-iterator.ts';
 import type { Action } from './action.ts';
 import type { Rows } from './action-base.ts';
 import { badArgument, checkFlag, checkPartitions, checkRdd, checkSeed } from './arguments.ts';
-import { splitCommand } from './command-line.ts';
 import { summarize } from './jobs.ts';
 import { KeyActions } from './key-actions.ts';
 import type { Lineage, Recipe } from './lineage.ts';
@@ -191,7 +191,8 @@ export class Transformations<T> extends KeyActions<T, false> {
    */
   pipe(command: string | readonly string[], env?: Readonly<Record<string, string>>, checkCode = false): RDD<string> {
     refuseInSandbox(this.engine.environment.settings, 'pipe');
-    const words = typeof command === 'string' ? splitCommand(command) : command;
+    const words = typeof command === 'string' ? shellWords(command) : command;
+    if (command && !words) throw badArgument('pipe', 'a command whose quotes are closed', command);
     if (!Array.isArray(words) || !words.length) throw badArgument('pipe', 'a command', command);
     checkFlag('pipe', 'checkCode', checkCode);
     return this.wrap(

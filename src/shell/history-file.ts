@@ -2,11 +2,13 @@
  * The cells typed at the prompt, across runs: one JSON object a line, `{"v":1,"code":"…"}`. The file is only ever
  * appended to, each entry in one write, so any number of shells can share it without a lock.
  */
+
 import { isUtf8 } from 'node:buffer';
-import { appendFileSync, closeSync, fchmodSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
+import { appendFileSync, closeSync, fchmodSync, fstatSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { stateDir } from '../config/layout.ts';
 import { codeOf } from '../errors/error.ts';
+import { readEnd } from '../storage/local-bytes.ts';
 
 const VERSION = 1;
 /** Only the end of the file is read, so that start-up does not slow down with the years. */
@@ -17,12 +19,6 @@ const PRIVATE = 0o600;
 
 export function historyFile(env = process.env): string {
   return join(stateDir(env), 'history.jsonl');
-}
-
-function readEnd(descriptor: number, length: number): Buffer {
-  const { size } = fstatSync(descriptor);
-  const bytes = Buffer.alloc(Math.min(size, length));
-  return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, size - bytes.length));
 }
 
 /** A line that is torn, not UTF-8 or of another version is passed over: better no cell than a changed one. */
@@ -37,20 +33,14 @@ function parseEntry(line: Buffer): string[] {
 
 /** Oldest first. Throws if the file is there but cannot be read. */
 export function readHistory(file = historyFile()): string[] {
-  let descriptor: number;
   try {
-    descriptor = openSync(file, 'r');
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return [];
-    throw error;
-  }
-  try {
-    return readEnd(descriptor, READ_BYTES)
+    return readEnd(file, READ_BYTES)
       .toString('latin1')
       .split(/[\r\n]+/)
       .flatMap((line) => parseEntry(Buffer.from(line, 'latin1')));
-  } finally {
-    closeSync(descriptor);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return [];
+    throw error;
   }
 }
 
@@ -61,7 +51,7 @@ export function appendHistory(code: string, file = historyFile()): void {
   try {
     // Cells hold passwords now and then. A link to /dev/null, which turns history off, is left as it is.
     if (fstatSync(descriptor).isFile()) fchmodSync(descriptor, PRIVATE);
-    const endsMidLine = /[^\n]/.test(readEnd(descriptor, 1).toString());
+    const endsMidLine = /[^\n]/.test(readEnd(file, 1).toString());
     appendFileSync(descriptor, `${endsMidLine ? '\n' : ''}${JSON.stringify({ v: VERSION, code })}\n`);
   } finally {
     closeSync(descriptor);

@@ -1,7 +1,9 @@
 /** How the session, on the main thread, and the cells thread talk to each other. */
+
 import { defineService } from '../net/rpc.ts';
 import type { LinkEnd } from '../net/thread-link.ts';
 import type { Environment } from '../plan/hosts.ts';
+import type { Command } from './commands/command.ts';
 import type { CellEnd, Completion, ShellEvent } from './protocol.ts';
 
 export interface CellsThreadData {
@@ -12,11 +14,7 @@ export interface CellsThreadData {
 }
 
 /** What completion needs to know of a `:command`. */
-export interface CommandInfo {
-  readonly name: string;
-  readonly summary: string;
-  readonly completes?: 'path' | 'local path' | 'code' | 'setting' | readonly string[];
-}
+export type CommandInfo = Pick<Command, 'name' | 'summary' | 'completes'>;
 
 /** Code that has run, from which the types of the variables follow. */
 export interface PastCell {

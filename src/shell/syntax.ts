@@ -89,6 +89,9 @@ export function isComplete(code: string): boolean {
   return state.isComplete;
 }
 
+/** What cells can use without importing it. The values are in globals.ts, which only the cells thread loads. */
+export const GLOBAL_NAMES = ['sc', 'sql', 'plot', 'Java', 'Files', 'TaskContext'] as const;
+
 /** The global that holds the last value shown or declared. */
 export const LAST_VALUE = '$_';
 

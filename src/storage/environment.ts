@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { resolveSettings, type Settings, setting, settingFamily } from '../config/settings.ts';
+import { isOnYarn, resolveSettings, type Settings, setting, settingFamily } from '../config/settings.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
 import { loadHadoopConf, noHadoopConf } from '../hadoop/conf/load.ts';
 import { CA_KEY, type HadoopConf } from '../hadoop/conf/values.ts';
@@ -9,8 +9,6 @@ import { KEYTAB_KEY, PRINCIPAL_KEY } from '../hadoop/security/gssapi.ts';
 import { kerberosUser } from '../hadoop/security/user.ts';
 import { usesKerberos } from '../hadoop/webhdfs/login.ts';
 import type { Environment } from '../plan/hosts.ts';
-
-export const isOnYarn = (settings: Settings): boolean => setting(settings, 'master').kind === 'yarn';
 
 function readAuthorities(file: string): string {
   try {

@@ -11,10 +11,8 @@ import { isHidden, isPattern, splitAtCommas } from './glob.ts';
 import { type LocateOptions, schemeOf } from './locate.ts';
 import { baseName, child, formatLocation, parent, percentDecoded } from './location.ts';
 import { type Emit, Progress } from './progress.ts';
-import { type Found, type Match, Search } from './search.ts';
+import { type InputFile, type Match, Search } from './search.ts';
 import type { Storage } from './storage.ts';
-
-export type InputFile = Found;
 
 export interface FindOptions extends Cancellable, LocateOptions {
   readonly emit?: Emit;

@@ -27,14 +27,19 @@ export function readInto(target: Uint8Array, path: string, position: number): vo
   if (count < target.length) throw new Error(`${path} is shorter than it was written`);
 }
 
-/** The last `maxBytes` of a file, or all of a shorter one. A file that is missing or cannot be read has none. */
+/** The last `maxBytes` of a file, or all of a shorter one. */
+export function readEnd(path: string, maxBytes: number): Buffer {
+  return withFile(path, (descriptor) => {
+    const { size } = fstatSync(descriptor);
+    const end = Buffer.alloc(Math.min(size, maxBytes));
+    return end.subarray(0, fill(end, descriptor, size - end.length));
+  });
+}
+
+/** As `readEnd`, for a file that is only a clue: one that is missing or cannot be read has no tail. */
 export function readTail(path: string, maxBytes: number): Buffer {
   try {
-    return withFile(path, (descriptor) => {
-      const { size } = fstatSync(descriptor);
-      const tail = Buffer.alloc(Math.min(size, maxBytes));
-      return tail.subarray(0, fill(tail, descriptor, size - tail.length));
-    });
+    return readEnd(path, maxBytes);
   } catch {
     return Buffer.alloc(0);
   }

@@ -1,14 +1,16 @@
 /** From a path as the user wrote it to a Location. As in Hadoop, only `http(s):` addresses are percent-encoded. */
-import { homedir } from 'node:os';
+
 import { posix } from 'node:path';
 import { inspect } from 'node:util';
+import { withHome } from '../config/paths.ts';
+import { isOnYarn } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import { hadoopUser, loadHadoopConf, noHadoopConf } from '../hadoop/conf/load.ts';
 import { defaultFs, splitFsUri } from '../hadoop/conf/name-nodes.ts';
 import type { HadoopAccess } from '../hadoop/conf/values.ts';
 import { HDFS_SCHEMES, homeFolder } from '../hadoop/webhdfs/open.ts';
 import type { Environment } from '../plan/hosts.ts';
-import { hadoopOverrides, isOnYarn } from './environment.ts';
+import { hadoopOverrides } from './environment.ts';
 import type { Location } from './file-system.ts';
 import { localFile, percentDecoded } from './location.ts';
 
@@ -33,8 +35,7 @@ export function hadoopAccess({ hadoop, settings }: Environment): HadoopAccess {
 const badPath = (message: string, remedy: string) => new TshellError('BAD_PATH', message, { remedy });
 
 function locateLocal(path: string, { cwd }: Environment): Location {
-  const expanded = path.replace(/^~(?=\/|$)/, homedir);
-  return localFile(posix.resolve(cwd, expanded));
+  return localFile(posix.resolve(cwd, withHome(path)));
 }
 
 function locateOnWeb(text: string, scheme: string): Location {

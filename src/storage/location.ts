@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { isInside } from '../config/paths.ts';
 import type { Location } from './file-system.ts';
 
 /** An address that can be shown, and typed again if it needs no secret: passwords and signed queries are left out. */
@@ -21,7 +22,7 @@ export const baseName = ({ path }: Location): string => posix.basename(path);
 /** True for the folder itself too. */
 export function isWithin(location: Location, folder: Location): boolean {
   const isSameSystem = location.scheme === folder.scheme && location.authority === folder.authority;
-  return isSameSystem && (folder.path === '/' || `${location.path}/`.startsWith(`${folder.path}/`));
+  return isSameSystem && isInside(folder.path, location.path);
 }
 
 export const localFile = (path: string): Location => ({ scheme: 'file', authority: '', path });

@@ -34,6 +34,17 @@ export class Progress {
     }
   }
 
+  /** For work that may be silent for seconds, such as another program: shows that it goes on, and ends with it. */
+  async during<T>(work: Promise<T>): Promise<T> {
+    const ticker = setInterval(() => this.add(0), 2 * INTERVAL_MS);
+    try {
+      return await work;
+    } finally {
+      clearInterval(ticker);
+      this.end();
+    }
+  }
+
   end(): void {
     if (this.isShown) this.report(true);
     this.dueAt = Number.POSITIVE_INFINITY;

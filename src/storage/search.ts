@@ -5,7 +5,7 @@ import { expandBraces, isHidden, isPattern, nameMatcher } from './glob.ts';
 import { baseName, child } from './location.ts';
 import type { Progress } from './progress.ts';
 
-export interface Found extends FileStatus {
+export interface InputFile extends FileStatus {
   /** The names of the folders between it and what was named, or the part of a pattern before its first wildcard. */
   readonly folders: readonly string[];
 }
@@ -52,8 +52,8 @@ export class Search {
   }
 
   /** Everything at and under the matches, folders included, sorted by path. */
-  async walk(matches: readonly Match[], { hidden = false } = {}): Promise<Found[]> {
-    const all = new Map<string, Found>();
+  async walk(matches: readonly Match[], { hidden = false } = {}): Promise<InputFile[]> {
+    const all = new Map<string, InputFile>();
     for (let level = matches; level.length > 0; ) {
       const below = await mapConcurrently(level, async ({ location, status, trail = [] }): Promise<Match[]> => {
         if (all.has(location.path)) return [];

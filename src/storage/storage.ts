@@ -1,6 +1,6 @@
 /** A thread's way to every file system: it makes Locations of path text, and passes each call on by scheme. */
 
-import { setting } from '../config/settings.ts';
+import { isOnYarn, setting } from '../config/settings.ts';
 import { TshellError } from '../errors/error.ts';
 import { MountTable } from '../hadoop/conf/mount-table.ts';
 import { CA_KEY } from '../hadoop/conf/values.ts';
@@ -9,13 +9,13 @@ import type { Rpc } from '../net/rpc.ts';
 import type { Environment } from '../plan/hosts.ts';
 import { checkAllowed } from './allowed.ts';
 import { driverDisk } from './driver-disk.ts';
-import { isOnYarn } from './environment.ts';
 import type { Block, Bytes, Cancellable, FileStatus, FileSystem, Location, ReadOptions } from './file-system.ts';
-import { type FindOptions, findFiles, type InputFile } from './find-files.ts';
+import { type FindOptions, findFiles } from './find-files.ts';
 import { hdfsFileSystem } from './hdfs.ts';
 import { localFileSystem } from './local.ts';
 import { hadoopAccess, type LocateOptions, locate } from './locate.ts';
 import { child, formatLocation, isWithin } from './location.ts';
+import type { InputFile } from './search.ts';
 import { viewFileSystem } from './viewfs.ts';
 
 export class Storage implements FileSystem {

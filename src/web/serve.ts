@@ -1,8 +1,9 @@
 /** The driver's part: keeps the model, writes the event log, and answers for pages from the AM and on loopback. */
+
 import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeSettings } from '../config/describe.ts';
-import { setting } from '../config/settings.ts';
+import { isOnYarn, setting } from '../config/settings.ts';
 import type { Dependencies } from '../deps/serve.ts';
 import type { Driver } from '../driver/driver.ts';
 import { messageOf, TshellError } from '../errors/error.ts';
@@ -13,7 +14,6 @@ import type { ClusterStatus } from '../plan/events.ts';
 import { executorService } from '../plan/executor-api.ts';
 import { type Happening, RECORDS_VERSION } from '../plan/records.ts';
 import { localPagesService, logLinkService, pageService } from '../plan/web-api.ts';
-import { isOnYarn } from '../storage/environment.ts';
 import { child } from '../storage/location.ts';
 import { storageOf } from '../storage/storage.ts';
 import { mayView, NEEDS_KEY, type OwnServer, serveOwn } from './access.ts';

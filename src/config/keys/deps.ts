@@ -1,14 +1,4 @@
-import { bytes, flag, integer, list, text } from '../key.ts';
-import { moduleKeys } from './modules.ts';
-
-/** Splits options as a shell would: at white space, but not inside quotes or after a backslash. */
-function words(value: string): string[] {
-  const word = /(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|[^\s"'\\])+/gs;
-  if (value.replace(word, '').trim()) throw new Error('expected every quote to be closed');
-  const unquote = (_: string, double?: string, single?: string, escaped?: string): string =>
-    double?.replace(/\\(["\\])/g, '$1') ?? single ?? escaped ?? '';
-  return (value.match(word) ?? []).map((item) => item.replace(/"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)/gs, unquote));
-}
+import { bytes, flag, integer, list, text, words } from '../key.ts';
 
 function jvmKeys(whose: string) {
   return {
@@ -45,7 +35,11 @@ export const depsKeys = {
     parse: list,
     doc: 'More Maven repositories: `URL`, or `ID::URL` to use the credentials of a server in settings.xml.',
   },
-  ...moduleKeys,
+  npm: { parse: list, doc: 'npm packages to install and ship at start, as by `:npm`.' },
+  modules: {
+    parse: list,
+    doc: 'Local modules, and folders of them, to ship at start. They can be imported by their bare names.',
+  },
   'archives.maxSize': { parse: bytes, default: '4g', doc: 'Most bytes that one archive may unpack to.' },
   'archives.maxEntries': { parse: integer(1), default: '500000', doc: 'Most files and folders in one archive.' },
   'yarn.populateHadoopClasspath': {

@@ -1,11 +1,4 @@
-import { flag, integer, interval, list, mebibytes, millis, oneOf, portRange, text } from '../key.ts';
-
-/** Splits at spaces as a shell does, so that quotes keep a word together. */
-function words(value: string): string[] {
-  const word = /(?:[^\s"']|"[^"]*"|'[^']*')+/g;
-  if (value.replace(word, '').trim()) throw new Error('expected each quote to be closed');
-  return (value.match(word) ?? []).map((found) => found.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
-}
+import { flag, integer, interval, list, mebibytes, millis, oneOf, portRange, text, words } from '../key.ts';
 
 /** Spark writes "for ever" as -1. */
 const validity = (value: string): number | undefined => (value.trim() === '-1' ? undefined : millis('ms')(value));

@@ -1,17 +1,15 @@
 /** Installs a package with the user's own npm, so that their registry, proxy and credentials apply. */
+
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
+import { withoutLogins } from '../../config/describe.ts';
 import { codeOf, TshellError } from '../../errors/error.ts';
 import type { FolderRequest } from '../artifact.ts';
 import { findPackage, layOut, manifestOf, type PackageMeta, platform, stage } from './stage.ts';
 
 const FLAGS = ['--no-audit', '--no-fund', '--no-update-notifier', '--install-links', '--save-prod', '--loglevel=error'];
-
-function withoutPassword(text: string): string {
-  return text.replace(/(:\/\/)[^/@\s]+@/g, '$1');
-}
 
 function failure(spec: string, error: unknown): TshellError {
   if (codeOf(error) === 'ENOENT') {
@@ -26,7 +24,7 @@ function failure(spec: string, error: unknown): TshellError {
     .filter((line) => line && !line.startsWith('A complete log'));
   return new TshellError(
     'NPM_FAILED',
-    withoutPassword(`npm could not install ${spec}:\n${lines.slice(0, 12).join('\n')}`),
+    withoutLogins(`npm could not install ${spec}:\n${lines.slice(0, 12).join('\n')}`),
     {
       remedy: 'Nothing was changed.',
     },
@@ -51,7 +49,7 @@ export async function installPackage(
   });
   const [name] = Object.keys(manifestOf(project).dependencies ?? {});
   const root = name && findPackage(name, project);
-  if (!root) throw new TshellError('NPM_FAILED', `npm installed nothing for "${withoutPassword(spec)}".`);
+  if (!root) throw new TshellError('NPM_FAILED', `npm installed nothing for "${withoutLogins(spec)}".`);
   stage(layOut(name, root), folder);
   const meta: PackageMeta = { version: manifestOf(root).version, platform };
   return { kind: 'npm', name, folder, origin: `npm:${name}@${meta.version}`, meta };

@@ -1,8 +1,10 @@
 /** From a specifier to a file. Local files are found through `exists`, because a task has them only as shipped copies. */
+
 import { statSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isInside } from '../../config/paths.ts';
 import { setting } from '../../config/settings.ts';
 import { codeOf } from '../../errors/error.ts';
 import type { Environment } from '../../plan/hosts.ts';
@@ -16,8 +18,6 @@ export const isFile = (path: string): boolean => {
     return false;
   }
 };
-
-export const isInside = (folder: string, path: string): boolean => `${path}/`.startsWith(`${folder}/`);
 
 export const isPath = (specifier: string): boolean => /^(\.\.?(\/|$)|file:)/.test(specifier) || isAbsolute(specifier);
 

@@ -1,14 +1,15 @@
 /** Sends local modules and installed packages to the executors, unless they have them as they are now. */
+
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isInside } from '../../config/paths.ts';
 import { currentThread } from '../../plan/current.ts';
 import type { FolderRequest, InstalledArtifact } from '../artifact.ts';
 import { shipFolder } from '../client.ts';
 import type { CompiledModule } from './evaluate.ts';
-import { isInside } from './resolve.ts';
 import {
   ADDON_FILE,
   artifactAround,

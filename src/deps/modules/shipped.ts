@@ -1,9 +1,10 @@
 /** Modules and packages among a thread's dependencies. */
+
 import { realpathSync } from 'node:fs';
+import { isInside } from '../../config/paths.ts';
 import { current } from '../../plan/current.ts';
 import type { FolderKind, InstalledArtifact } from '../artifact.ts';
 import { installedDependencies } from '../client.ts';
-import { isInside } from './resolve.ts';
 
 /** The one file in a local module's artifact: its `CompiledModule`, or the add-on itself. */
 export const MODULE_FILE = 'module.json';

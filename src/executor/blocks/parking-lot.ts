@@ -1,4 +1,5 @@
 /** Map output in a folder that every executor can reach. A file there is its index and then its bytes. */
+
 import type { Environment } from '../../plan/hosts.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { Location } from '../../storage/file-system.ts';

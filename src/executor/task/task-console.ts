@@ -2,9 +2,11 @@
  * Takes over a task thread's stdout and stderr. Each line is posted at once, since a busy task never returns to the event
  * loop. The rate is capped here, at the source, and lines over it go only to the executor's log.
  */
+
 import { writeSync } from 'node:fs';
 import { setting } from '../../config/settings.ts';
 import { counted } from '../../display/numbers.ts';
+import { redirectWrites } from '../../display/redirect.ts';
 import type { ThreadLink } from '../../net/thread-link.ts';
 import { current } from '../../plan/current.ts';
 import { outputTag, type TaskOutput } from '../../plan/events.ts';
@@ -32,14 +34,7 @@ export class TaskConsole {
     const rate = setting(data.environment.settings, 'task.outputRate');
     this.limit = new RateLimit(rate, rate * BURST_SECONDS);
     for (const stream of ['stdout', 'stderr'] as const) {
-      const decoder = new TextDecoder();
-      process[stream].write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-        this.write(stream, typeof chunk === 'string' ? chunk : decoder.decode(chunk, { stream: true }));
-        // Called at once: console.log passes a callback too, and a busy task would queue millions of them.
-        const done = rest.at(-1);
-        if (typeof done === 'function') done();
-        return true;
-      };
+      redirectWrites(process[stream], (text) => this.write(stream, text));
     }
   }
 

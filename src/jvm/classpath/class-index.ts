@@ -1,7 +1,8 @@
 /** Which entries of a classpath hold which classes. Built from the jars' tables of contents, without inflating any. */
-import { Pacer } from '../../deps/pacer.ts';
+
 import { Container } from './container.ts';
 import type { Entry } from './entries.ts';
+import { Pacer } from './pacer.ts';
 
 export const packageOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('/')));
 

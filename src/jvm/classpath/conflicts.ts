@@ -1,12 +1,12 @@
 /** Finds what will go wrong on a classpath, from the class files alone. One finding stands for a pair of jars. */
 import { basename } from 'node:path';
-import { Pacer } from '../../deps/pacer.ts';
 import type { ClassIndex } from './class-index.ts';
 import type { Container } from './container.ts';
 import { classes, type Draft, isPublished, pushTo } from './draft.ts';
 import type { ConflictOptions, Finding } from './finding.ts';
 import type { Linker } from './linker.ts';
 import { dotted, someOf } from './names.ts';
+import { Pacer } from './pacer.ts';
 import { labelOf, promoteCommand } from './remedies.ts';
 import { Scan } from './scan.ts';
 import { Services } from './services.ts';

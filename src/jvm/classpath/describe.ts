@@ -1,9 +1,10 @@
 /** The origin, version and hash of a classpath entry. */
+
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { once } from '../../deps/store.ts';
+import { sharedRun } from '../../deps/shared-run.ts';
 import { readTail } from '../../storage/local-bytes.ts';
 import type { EntryReport } from '../protocol.ts';
 import { Container } from './container.ts';
@@ -54,7 +55,7 @@ export async function describeEntry(entry: Entry): Promise<EntryReport> {
   if (!status?.isFile()) {
     return { name, origin, version: null, hash: artifact?.hash ?? null, state: status ? 'folder' : 'missing' };
   }
-  const facts = await once(known, `${path} ${origin} ${status.size} ${status.mtimeMs}`, async () => ({
+  const facts = await sharedRun(known, `${path} ${origin} ${status.size} ${status.mtimeMs}`, async () => ({
     hash: artifact?.hash ?? (await hashOf(path)),
     version: versionOf(entry),
   }));

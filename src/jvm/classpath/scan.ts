@@ -1,4 +1,3 @@
-import type { Pacer } from '../../deps/pacer.ts';
 import { counted } from '../../display/numbers.ts';
 import { type Break, breaksOf, culpritOf, flawOf, subjectOf } from './breaks.ts';
 import { type ClassFile, releaseOf } from './class-file.ts';
@@ -7,6 +6,7 @@ import type { Container } from './container.ts';
 import { classes, type Draft, isPublished, pushTo } from './draft.ts';
 import { isPlatformName, type Linker } from './linker.ts';
 import { dotted, someOf } from './names.ts';
+import type { Pacer } from './pacer.ts';
 import { findRescuer, labelOf, promoteCommand } from './remedies.ts';
 import type { Services } from './services.ts';
 

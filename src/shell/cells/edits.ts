@@ -26,7 +26,7 @@ export function placeOf(text: string, offset: number): { line: number; column: n
 }
 
 /** Offsets are always those of the text as it was given. */
-export class Edits {
+export class CellEdits {
   private readonly insertions: Insertion[] = [];
 
   constructor(private text: string) {}

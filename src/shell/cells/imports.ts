@@ -3,8 +3,6 @@ import type { ImportDeclaration } from 'acorn';
 import { userFrames } from '../../errors/frames.ts';
 import { located, type ParsedCell } from './parse.ts';
 
-export type Importer = (specifier: string) => Promise<object>;
-
 export const importedNames = ({ specifiers }: ImportDeclaration): string[] => specifiers.map(({ local }) => local.name);
 
 /** Types leave no trace in a module, so a missing name that is spelled like one is passed over. */
@@ -13,7 +11,7 @@ const LOOKS_LIKE_TYPE = /^[A-Z](?![A-Z\d]*_)/;
 export async function importValues(
   node: ImportDeclaration,
   cell: ParsedCell,
-  load: Importer,
+  load: (specifier: string) => Promise<object>,
 ): Promise<Map<string, unknown>> {
   const specifier = String(node.source.value);
   const module = (await load(specifier).catch((error) => {

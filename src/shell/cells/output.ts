@@ -1,5 +1,5 @@
 /** Everything that cells print or show goes to the session through here, in order, and no faster than it is presented. */
-import { StringDecoder } from 'node:string_decoder';
+import { redirectWrites } from '../../display/redirect.ts';
 import type { ThreadLink } from '../../net/thread-link.ts';
 import type { ShellEvent } from '../protocol.ts';
 import { outputService } from '../services.ts';
@@ -32,13 +32,7 @@ export class Output {
   /** A worker's own streams need its event loop, so a busy cell would print nothing until it ended. */
   captureStreams(): void {
     for (const stream of ['stdout', 'stderr'] as const) {
-      const decoder = new StringDecoder();
-      process[stream].write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-        this.emit({ type: 'print', stream, text: typeof chunk === 'string' ? chunk : decoder.write(chunk) });
-        const done = rest.at(-1);
-        if (typeof done === 'function') process.nextTick(done);
-        return true;
-      };
+      redirectWrites(process[stream], (text) => this.emit({ type: 'print', stream, text }));
     }
   }
 }

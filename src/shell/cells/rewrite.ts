@@ -8,7 +8,7 @@
  */
 import type { AnyNode, ImportDeclaration, Pattern, VariableDeclaration } from 'acorn';
 import { ancestor } from 'acorn-walk';
-import { Edits } from './edits.ts';
+import { CellEdits } from './edits.ts';
 import { located, type ParsedCell } from './parse.ts';
 
 export interface Declaration {
@@ -17,7 +17,7 @@ export interface Declaration {
 }
 
 export interface Rewritten {
-  readonly edits: Edits;
+  readonly edits: CellEdits;
   /** The body calls `$declared(i)` once the i-th of these has its values. */
   readonly declarations: Declaration[];
   /** Names declared by a `var` inside a block or a loop. */
@@ -47,7 +47,7 @@ function namesIn(pattern: Pattern | null): string[] {
 const declaredBy = (node: VariableDeclaration): string[] => node.declarations.flatMap(({ id }) => namesIn(id));
 const hasOwnScope = ({ type }: AnyNode): boolean => type.includes('Function') || type === 'StaticBlock';
 
-/** Everything that is not a top-level statement. Children are visited first, as `Edits.wrap` needs. */
+/** Everything that is not a top-level statement. Children are visited first, as `CellEdits.wrap` needs. */
 function rewriteInside({ program }: ParsedCell, { edits, hoisted }: Rewritten): void {
   ancestor(program, {
     ImportExpression: (node) => edits.wrap(node.start, node.end, '__', ''),
@@ -114,7 +114,7 @@ function rewriteStatement(node: AnyNode, cell: ParsedCell, result: Rewritten): v
 }
 
 export function rewriteCell(cell: ParsedCell): Rewritten {
-  const edits = new Edits(cell.code);
+  const edits = new CellEdits(cell.code);
   const result: Rewritten = { edits, declarations: [], hoisted: [], imports: [], functions: [] };
   rewriteInside(cell, result);
   for (const statement of cell.program.body) rewriteStatement(statement, cell, result);

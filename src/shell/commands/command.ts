@@ -53,8 +53,8 @@ export interface Command<C = CommandContext> {
   readonly summary: string;
   /** More lines, and an example, for `:help :name`. */
   readonly details?: string;
-  /** What Tab offers after the name: local and HDFS paths, local ones only, code, setting names, or these words. */
-  readonly completes?: 'path' | 'local path' | 'code' | 'setting' | readonly string[];
+  /** What Tab offers after the name: one path or several on this machine, code, setting names, or these words. */
+  readonly completes?: 'path' | 'paths' | 'code' | 'setting' | readonly string[];
   /** False for a command that `:save` leaves out, because running it again would change nothing. */
   readonly isSaved?: false;
   /**
@@ -64,8 +64,11 @@ export interface Command<C = CommandContext> {
   run(argument: string, shell: C): unknown;
 }
 
-export function usageError({ name, usage }: Pick<Command, 'name' | 'usage'>, problem: string): TshellError {
-  return new TshellError('BAD_COMMAND', problem, { remedy: `Usage: :${name} ${usage ?? ''}`.trimEnd() });
+export const synopsis = ({ name, usage }: Pick<Command, 'name' | 'usage'>): string =>
+  `:${name} ${usage ?? ''}`.trimEnd();
+
+export function usageError(command: Pick<Command, 'name' | 'usage'>, problem: string): TshellError {
+  return new TshellError('BAD_COMMAND', problem, { remedy: `Usage: ${synopsis(command)}` });
 }
 
 /** Splits an argument at white space. Single or double quotes around a word keep its spaces. */

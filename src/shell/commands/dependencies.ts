@@ -58,7 +58,7 @@ Examples:
   :jar target/*.jar
   :jar com.h2database:h2:2.2.224
   :jar guava-32.1.3-jre.jar --first`,
-  completes: 'local path',
+  completes: 'paths',
   run(argument, { thread, say }) {
     const report = addDependency(thread, {
       type: 'sources',
@@ -78,7 +78,7 @@ function shippingCommand(kind: 'file' | 'archive', summary: string, details: str
     usage: 'PATH or URL[#alias]',
     summary,
     details,
-    completes: 'local path',
+    completes: 'paths',
     run(argument, { thread, say }) {
       say(describeChanges(addDependency(thread, { type: 'sources', kind, ...parseSources(command, argument) })));
     },

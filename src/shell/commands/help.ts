@@ -1,11 +1,10 @@
 import { TshellError } from '../../errors/error.ts';
 import { sessionService } from '../services.ts';
-import type { Command, ShellContext } from './command.ts';
+import { GLOBAL_NAMES } from '../syntax.ts';
+import { type Command, type ShellContext, synopsis } from './command.ts';
 import { commandNamed } from './look-up.ts';
 
 const COLUMN = 22;
-
-const synopsis = ({ name, usage }: Pick<Command, 'name' | 'usage'>): string => `:${name} ${usage ?? ''}`.trimEnd();
 
 function overview(commands: ShellContext['commands']): string {
   const lines = commands.map((command) => {
@@ -15,7 +14,7 @@ function overview(commands: ShellContext['commands']): string {
   return [
     ...lines,
     '',
-    'Anything else is TypeScript. Globals: sc, sql, plot, Java, Files, TaskContext, _',
+    `Anything else is TypeScript. Globals: ${GLOBAL_NAMES.join(', ')}, _`,
     'For more, try :help reduceByKey, :help sc or :help :load.',
   ].join('\n');
 }

@@ -1,4 +1,4 @@
-import { setting } from '../../config/settings.ts';
+import { isOnYarn } from '../../config/settings.ts';
 import { TshellError } from '../../errors/error.ts';
 import { type Command, usageError, wordsOf } from './command.ts';
 
@@ -26,7 +26,7 @@ export const logsCommand: Command = {
     const [container, ...extra] = words.filter((word) => word !== '--launch');
     if (extra.length > 0 || container?.startsWith('-'))
       throw usageError(logsCommand, `Cannot make sense of "${argument}".`);
-    if (setting(environment.settings, 'master').kind !== 'yarn') {
+    if (!isOnYarn(environment.settings)) {
       throw new TshellError('NO_LOGS', 'Local executors have no containers, and so no logs.', {
         remedy: 'What their tasks print appears here; :output on shows it.',
       });

@@ -10,7 +10,7 @@ export const npmCommand: Command = {
 Example:
   :npm lodash@4
   import _ from 'lodash'`,
-  completes: 'local path',
+  completes: 'paths',
   run(argument, { thread, say }) {
     const packages = wordsOf(argument).filter(Boolean);
     if (packages.length === 0) throw usageError(npmCommand, 'Which package?');

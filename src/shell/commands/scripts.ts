@@ -1,8 +1,8 @@
 /** From files to cells and back. */
 
 import { existsSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { resolve } from 'node:path';
+import { withHome } from '../../config/paths.ts';
 import { readTextFile } from '../../config/text-file.ts';
 import { counted } from '../../display/numbers.ts';
 import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
@@ -16,7 +16,7 @@ import { type Command, type ShellContext, usageError } from './command.ts';
 function pathOf(argument: string, { thread }: ShellContext): string {
   const literal = resolve(thread.environment.cwd, argument);
   if (existsSync(literal)) return literal;
-  const bare = argument.replace(/^(["'])(.*)\1$/, '$2').replace(/^~(?=\/)/, homedir);
+  const bare = withHome(argument.replace(/^(["'])(.*)\1$/, '$2'));
   return resolve(thread.environment.cwd, bare);
 }
 
@@ -28,7 +28,7 @@ const load: Command<ShellContext> = {
   usage: 'FILE',
   summary: 'run a file cell by cell, up to the first error',
   details: 'The file may hold :commands. Its static imports are resolved from its own folder.',
-  completes: 'local path',
+  completes: 'path',
   isSaved: false,
   async run(argument, shell) {
     const file = pathOf(argument, shell);
@@ -56,7 +56,7 @@ const save: Command<ShellContext> = {
   usage: 'FILE [--force]',
   summary: "write this session's successful cells to a file",
   details: ':load runs them again. A file that exists is replaced only with --force.',
-  completes: 'local path',
+  completes: 'path',
   isSaved: false,
   run(argument, shell) {
     const name = argument.replace(/(^|\s+)--force(\s+|$)/, '');

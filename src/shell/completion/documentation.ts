@@ -1,13 +1,15 @@
 /** `:help NAME`, from the doc comments in tshell's own declarations, or in those of whatever else NAME is. */
+
 import type TypeScript from 'typescript';
 import type { Completion } from '../protocol.ts';
+import { GLOBAL_NAMES } from '../syntax.ts';
 import type { Project } from './project.ts';
 import { readable, TYPE_FORMAT } from './queries.ts';
 import { ts } from './typescript.ts';
 
 /** Where a bare method name is looked for, in this order. */
 const OWNERS = ['rdd', 'sc', 'sc.fs', 'Java', 'Files', 'TaskContext', 'plot'];
-const GLOBALS = ['RDD', 'sc', 'sql', 'plot', 'Java', 'Files', 'TaskContext'];
+const GLOBALS = ['RDD', ...GLOBAL_NAMES];
 
 /** The expressions, each with its node, in a place where `rdd` is an `RDD<T>`. */
 function probe(project: Project, expressions: readonly string[]) {

@@ -46,9 +46,10 @@ export function placeAtEnd(text: string, commands: readonly CommandInfo[]): Plac
   if (completes === undefined) return { kind: 'none', from };
   if (typeof completes !== 'string') return { kind: 'words', words: completes, from };
   if (completes === 'setting') return { kind: 'setting', from };
-  if (completes === 'local path')
+  // One path needs no quotes around its spaces.
+  if (completes === 'path')
     return { kind: 'path', local: true, from: /^["']/.test(text.slice(head.length)) ? from : head.length };
-  if (completes === 'path') return { kind: 'path', local: true, from };
+  if (completes === 'paths') return { kind: 'path', local: true, from };
   const place = placeInCode(text, head.length);
   return name === 'help' && place.from === head.length
     ? { kind: 'topic', start: head.length, from: place.from }

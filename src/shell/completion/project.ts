@@ -1,7 +1,9 @@
 /** TypeScript's language service over the cells, tshell's own declarations, and the working folder's modules. */
+
 import { basename, dirname, join } from 'node:path';
 import type TypeScript from 'typescript';
 import { distFile } from '../../config/layout.ts';
+import { GLOBAL_NAMES } from '../syntax.ts';
 import { CellModules } from './cell-modules.ts';
 import { nodeTypesFile, ts } from './typescript.ts';
 
@@ -21,7 +23,7 @@ export class Project {
     this.own.set(this.draftFile, '');
     this.own.set(
       globalsFile,
-      `${['sc', 'sql', 'plot', 'Java', 'Files', 'TaskContext'].map(declare).join('\n')}
+      `${GLOBAL_NAMES.map(declare).join('\n')}
        type RDD<T> = import(${JSON.stringify(join(typesDir, 'rdd/rdd.js'))}).RDD<T>;`,
     );
     const virtual = (file: string): string | undefined =>

@@ -66,7 +66,7 @@ export function signatureHint(project: Project, code: string, cursor: number): s
   return abridged(readable(text.replace(/\s*\n\s*/g, ' ')));
 }
 
-export function lastExpression(file: TypeScript.SourceFile): TypeScript.Expression | undefined {
+function lastExpression(file: TypeScript.SourceFile): TypeScript.Expression | undefined {
   const last = file.statements.at(-1);
   return last && ts.isExpressionStatement(last) ? last.expression : undefined;
 }

@@ -1,5 +1,7 @@
 /** The real terminal: its modes, its keys and its size. However the process ends, the modes are put back. */
+
 import { writeSync } from 'node:fs';
+import { redirectWrites } from '../../display/redirect.ts';
 import { type Identity, type Key, KeyParser } from './keys.ts';
 import { type Frame, LiveRegion, type Reflow, reflowOf } from './live-region.ts';
 
@@ -51,7 +53,9 @@ export class Terminal {
     this.on(process, 'SIGCONT', () => this.continued());
     this.on(process, 'exit', () => this.listener.exiting());
     for (const stream of [stdin, stdout]) stream.on('error', () => this.listener.hungUp());
-    for (const stream of [stdout, stderr]) if (stream.isTTY) this.intercept(stream);
+    for (const stream of [stdout, stderr].filter(({ isTTY }) => isTTY)) {
+      this.undo.push(redirectWrites(stream, (text) => this.listener.stray(text)));
+    }
     this.hold();
     this.write(ASK_IDENTITY);
   }
@@ -150,18 +154,5 @@ export class Terminal {
     const untyped = listener as (...args: unknown[]) => void;
     emitter.on(event, untyped);
     this.undo.push(() => emitter.off(event, untyped));
-  }
-
-  private intercept(stream: NodeJS.WriteStream): void {
-    const original = stream.write;
-    stream.write = (chunk: string | Uint8Array, ...rest: unknown[]) => {
-      this.listener.stray(Buffer.from(chunk).toString());
-      const done = rest.at(-1);
-      if (typeof done === 'function') process.nextTick(done);
-      return true;
-    };
-    this.undo.push(() => {
-      stream.write = original;
-    });
   }
 }

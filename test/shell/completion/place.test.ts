@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { placeAtEnd } from '../../../src/shell/completion/place.ts';
 
 const commands = Object.entries({
-  jar: 'path',
-  load: 'local path',
+  jar: 'paths',
+  load: 'path',
   time: 'code',
   help: 'code',
   conf: 'setting',

@@ -1,4 +1,4 @@
-import { registerReviver, travelByName } from '../codec/travel.ts';
+import { registerReviver, travelByName } from './travel.ts';
 
 /** Makes a global such as `Files`, and each of its methods, mean the executor's own when a closure captures it. */
 export function travelAsGlobal(kind: string, global: Record<string, object>): void {
