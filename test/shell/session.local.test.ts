@@ -45,6 +45,7 @@ describe('cells', () => {
       'words.count().then(String)': 'rdd.async',
       "sc.textfile('a')": 'Did you mean textFile?',
       'plain.totl()': 'Did you mean total?',
+      ':paste': 'a paste is one cell',
       wrds: 'Did you mean words?',
       'spark.read': 'The context is sc',
       'words.map((word, index) => index).count()': 'zipWithIndex',
@@ -55,6 +56,14 @@ describe('cells', () => {
     };
     for (const [cell, text] of Object.entries(advice)) expect(await err(cell), cell).toContain(text);
     await out('words.map(parseInt).map((n, radix = 10) => n).count()');
+  });
+
+  test('a file with a space in its name needs no quotes, and a loaded one knows where it is', async () => {
+    writeFileSync(join(cwd, 'my script.ts'), 'sc.range(1).map(() => import.meta.filename).first()\n');
+    expect(await out(':load my script.ts')).toMatch(/\/my script\.ts'\n$/);
+    expect(await out(':file my script.ts\n:file "my script.ts"#alias\n:remove my script.ts\n:remove alias')).toMatch(
+      /^Added my script\.ts .*\nAdded alias .*\nRemoved my script\.ts .*\nRemoved alias /,
+    );
   });
 
   test('require and import() work here and in tasks', async () => {

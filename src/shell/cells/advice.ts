@@ -18,10 +18,11 @@ const NAMES = byName({
   'SparkContext SparkConf': 'The context is there already, as sc. Settings are given with --conf.',
   StorageLevel: "A level is a string: rdd.persist('MEMORY_AND_DISK').",
   'ls dir': "Use sc.fs.ls('.').",
+  'java javax org com': "Name a Java class in a string: Java.type('java.util.ArrayList').",
   'True False': 'Write true and false.',
   None: 'Write null.',
   len: 'Use array.length, or rdd.count().',
-  '__dirname __filename': 'A cell is not a file. The working folder is process.cwd().',
+  '__dirname __filename': 'Use import.meta.dirname or import.meta.filename.',
 });
 
 const RDD_METHODS = byName({

@@ -6,6 +6,8 @@
  *
  * Functions inside the cell keep their text, because that text is what travels to executors.
  */
+import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { AnyNode, ImportDeclaration, Pattern, VariableDeclaration } from 'acorn';
 import { ancestor } from 'acorn-walk';
 import { CellEdits } from './edits.ts';
@@ -47,10 +49,21 @@ function namesIn(pattern: Pattern | null): string[] {
 const declaredBy = (node: VariableDeclaration): string[] => node.declarations.flatMap(({ id }) => namesIn(id));
 const hasOwnScope = ({ type }: AnyNode): boolean => type.includes('Function') || type === 'StaticBlock';
 
+/** What `import.meta` stands for. Typed code is taken to be in the working folder, from where its imports resolve. */
+function metaOf(file: string): string {
+  const filename = resolve(file);
+  return `Object(${JSON.stringify({ url: pathToFileURL(filename), filename, dirname: dirname(filename) })})`;
+}
+
 /** Everything that is not a top-level statement. Children are visited first, as `CellEdits.wrap` needs. */
-function rewriteInside({ program }: ParsedCell, { edits, hoisted }: Rewritten): void {
+function rewriteInside({ program, file }: ParsedCell, { edits, hoisted }: Rewritten): void {
   ancestor(program, {
     ImportExpression: (node) => edits.wrap(node.start, node.end, '__', ''),
+    MetaProperty({ meta, start, end }) {
+      if (meta.name !== 'import') return;
+      edits.blank(start, end);
+      edits.wrap(start, end, metaOf(file), '');
+    },
     AwaitExpression(node, _, parents) {
       if (!parents.some(hasOwnScope)) edits.wrap(node.start + 'await'.length, node.end, ' $live(', ')');
     },

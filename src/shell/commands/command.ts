@@ -71,9 +71,9 @@ export function usageError(command: Pick<Command, 'name' | 'usage'>, problem: st
   return new TshellError('BAD_COMMAND', problem, { remedy: `Usage: ${synopsis(command)}` });
 }
 
-/** Splits an argument at white space. Single or double quotes around a word keep its spaces. */
+/** Splits an argument at white space. Single or double quotes around a word keep its spaces; `#alias` may follow them. */
 export function wordsOf(argument: string): string[] {
-  return [...argument.matchAll(/"([^"]*)"(?!\S)|'([^']*)'(?!\S)|\S+/g)].map(
-    (match) => match[1] ?? match[2] ?? match[0],
+  return [...argument.matchAll(/(?:"([^"]*)"|'([^']*)')(#\S+)?(?!\S)|\S+/g)].map(
+    ([word, double, single, alias = '']) => (double ?? single ?? word) + alias,
   );
 }

@@ -1,8 +1,12 @@
 /** Commands that add files, jars and archives to the running application, list them, and take them away. */
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { withHome } from '../../config/paths.ts';
 import { type Artifact, type Change, type ChangeReport, type Position, shortHash } from '../../deps/artifact.ts';
 import { addDependency, installedDependencies, removeDependency } from '../../deps/client.ts';
 import { counted, formatBytes } from '../../display/numbers.ts';
 import { someOf } from '../../jvm/classpath/names.ts';
+import type { UserThread } from '../../plan/hosts.ts';
 import { conflictLine } from './classpath.ts';
 import { columns } from './columns.ts';
 import { type Command, usageError, wordsOf } from './command.ts';
@@ -34,6 +38,7 @@ export function describeChanges({ changes, executors }: ChangeReport): string {
 function parseSources(
   command: Command,
   argument: string,
+  { environment }: UserThread,
   flags: readonly string[] = [],
 ): { sources: string[]; position?: Position } {
   const words = wordsOf(argument);
@@ -43,7 +48,10 @@ function parseSources(
   if (given.size > 1) throw usageError(command, 'A jar cannot be both first and last.');
   const sources = words.filter((word) => word && !given.has(word));
   if (!sources.length) throw usageError(command, `Which ${command.name}?`);
-  return { sources, position: [...given][0]?.slice(2) as Position | undefined };
+  // A name with spaces, as Tab completes it, needs no quotes.
+  const whole = sources.join(' ');
+  const isOne = existsSync(resolve(environment.cwd, withHome(whole.replace(/#[^#/ ]*$/, ''))));
+  return { sources: isOne ? [whole] : sources, position: [...given][0]?.slice(2) as Position | undefined };
 }
 
 const isNew = ({ outcome }: Change): boolean => outcome === 'added' || outcome === 'replaced';
@@ -63,7 +71,7 @@ Examples:
     const report = addDependency(thread, {
       type: 'sources',
       kind: 'jar',
-      ...parseSources(jar, argument, ['--first', '--last']),
+      ...parseSources(jar, argument, thread, ['--first', '--last']),
     });
     say(describeChanges(report));
     const names = report.changes.filter(isNew).map(({ artifact }) => artifact.name);
@@ -80,7 +88,9 @@ function shippingCommand(kind: 'file' | 'archive', summary: string, details: str
     details,
     completes: 'paths',
     run(argument, { thread, say }) {
-      say(describeChanges(addDependency(thread, { type: 'sources', kind, ...parseSources(command, argument) })));
+      say(
+        describeChanges(addDependency(thread, { type: 'sources', kind, ...parseSources(command, argument, thread) })),
+      );
     },
   };
   return command;
@@ -110,7 +120,8 @@ const remove: Command = {
   details:
     'Coordinates also take away the jars that only they needed. Jobs that are running keep what they started with.',
   run(argument, { thread, say }) {
-    for (const name of wordsOf(argument)) say(describeChanges(removeDependency(thread, name)));
+    const isOne = installedDependencies(thread).artifacts.some(({ name }) => name === argument);
+    for (const name of isOne ? [argument] : wordsOf(argument)) say(describeChanges(removeDependency(thread, name)));
   },
 };
 

@@ -4,6 +4,16 @@ import { type Command, usageError } from './command.ts';
 
 const ALIASES = new Map(Object.entries({ '?': 'help', h: 'help', exit: 'quit' }));
 
+/** For the commands of spark-shell that have another name here, or are not needed. */
+const INSTEAD = new Map(
+  Object.entries({
+    paste: 'Just paste: a paste is one cell.',
+    require: 'Use :jar.',
+    cp: 'Use :jar.',
+    sh: "Use require('node:child_process').execSync('ls').toString().",
+  }),
+);
+
 /** As in spark-shell, any prefix that fits one command names it: `:q`. */
 export function commandNamed<C extends { readonly name: string }>(commands: readonly C[], typed: string): C {
   const name = ALIASES.get(typed) ?? typed;
@@ -13,7 +23,7 @@ export function commandNamed<C extends { readonly name: string }>(commands: read
   const names = (among: readonly C[]): string[] => among.map((command) => command.name);
   const guess = names(fitting).join(' or :') || nearest(name, names(commands), 2);
   throw new TshellError('UNKNOWN_COMMAND', `There is no command :${typed}.`, {
-    remedy: guess ? `Did you mean :${guess}?` : 'Type :help to list the commands.',
+    remedy: INSTEAD.get(name) ?? (guess ? `Did you mean :${guess}?` : 'Type :help to list the commands.'),
   });
 }
 
