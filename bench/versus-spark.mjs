@@ -4,10 +4,13 @@
 //
 // Prints a Markdown table, and exits with 1 if an answer is missing or the two disagree. Names choose rows. `--scale`
 // multiplies the sizes, and a local `--master` runs tshell alone, on local files. Spark needs pip and a JDK; it is
-// installed in tshell's cache folder, under bench/, with the input files and the shells' logs.
+// installed in tshell's cache folder, under bench/, with the input files and the shells' logs. Ctrl-C stops the run and
+// prints the table so far, which is also kept up to date in table.md there.
+import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { dataFolder, prepareData, prepareSpark, SPARK_VERSION } from './spark/inputs.mjs';
+import { dataFolder, prepareData, prepareSpark, SPARK_VERSION, scratch } from './spark/inputs.mjs';
 import { measureSession } from './spark/measure.mjs';
 import hadoop from './spark/minicluster.mjs';
 import { report } from './spark/report.mjs';
@@ -52,14 +55,19 @@ const chosen = rows.filter((row) => row.ts !== undefined);
 const whole = { onYarn, workloads: chosen, memory: wanted('memory-am') || wanted('memory-executor') };
 const needsSession = wanted('launch') || whole.memory || chosen.length > 0;
 
+const stop = new AbortController();
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop.abort());
+
 const results = {};
 function session(shell, plan) {
-  return measureSession(shell, plan, (name, { values, answer }) => {
+  return measureSession(shell, { ...plan, scale, signal: stop.signal }, (name, { values, answer }) => {
     // The serialiser makes no difference to a launch, so Spark's launches are one series.
     const series = name.startsWith('launch') ? shell.name.replace('kryo', 'java') : shell.name;
     results[series] ??= {};
     results[series][name] = { answer, values: [...(results[series][name]?.values ?? []), ...values] };
-    console.error(`${shell.name} ${name}: ${values.slice(0, 7).map(Math.round).join(' ')} = ${answer ?? 'MB'}`);
+    const figures = values.slice(0, 7).map(Math.round).join(' ');
+    console.error(`[${Math.round(process.uptime())} s] ${shell.name} ${name}: ${figures} = ${answer ?? 'MB'}`);
+    writeFileSync(join(scratch, 'table.md'), `${report(rows, results, shells).table}\n`);
   });
 }
 
@@ -69,14 +77,15 @@ async function runTshell() {
   for (let i = 0; i < TSHELL_LAUNCHES && wanted('launch-local'); i++) await session(tshell('local[2]'), {});
 }
 
+/** Every row has a figure before any has its second, in case the run is stopped. */
 async function runSpark() {
   const installed = await prepareSpark();
-  const shuffling = chosen.filter((workload) => workload.shuffles);
+  const again = chosen.filter((workload) => workload.kryo);
   if (needsSession) await session(spark('yarn', installed), whole);
-  if (wanted('launch') || shuffling.length > 0) {
-    await session(spark('yarn', installed, 'Kryo'), { onYarn, workloads: shuffling });
-  }
-  for (let i = 0; i < 2 && wanted('launch-local'); i++) await session(spark('local[2]', installed), {});
+  if (wanted('launch-local')) await session(spark('local[2]', installed), {});
+  if (wanted('launch') || again.length > 0)
+    await session(spark('yarn', installed, 'Kryo'), { onYarn, workloads: again });
+  if (wanted('launch-local')) await session(spark('local[2]', installed), {});
 }
 
 const { started } = onYarn ? await hadoop.startMinicluster({ onProgress: console.error }) : {};
@@ -84,6 +93,9 @@ try {
   await prepareData(new Set(chosen.flatMap(({ needs = [] }) => needs)), { scale, onYarn });
   if (shells.includes('tshell')) await runTshell();
   if (shells.includes('spark')) await runSpark();
+} catch (error) {
+  if (!stop.signal.aborted) console.error(error);
+  process.exitCode = 1;
 } finally {
   if (started) await hadoop.stopMinicluster();
 }
@@ -93,4 +105,4 @@ const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(tota
 const versions = `Node ${process.versions.node}${shells.includes('spark') ? `, Spark ${SPARK_VERSION}` : ''}`;
 console.log(`${table}\n\n${machine}; ${versions}${scale === 1 ? '' : `; sizes times ${scale}`}.`);
 for (const problem of problems) console.error(problem);
-process.exitCode = problems.length > 0 ? 1 : 0;
+if (problems.length > 0) process.exitCode = 1;

@@ -1,6 +1,6 @@
 // What the runs need and can keep from one to the next: seeded input files, Spark, and its jars in HDFS.
 import { execFileSync } from 'node:child_process';
-import { closeSync, existsSync, mkdirSync, openSync, renameSync, statSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, statSync, utimesSync, writeSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import hadoop from './minicluster.mjs';
 
@@ -57,6 +57,19 @@ export async function prepareData(names, { scale, onYarn }) {
     const path = join(folder, name);
     if (!existsSync(path)) generate(path, files[name], Math.round(4e6 * scale));
     if (onYarn) await stage(path, `${HDFS_ROOT}/data-${scale}/${name}`);
+  }
+}
+
+export async function touchData(names, { scale, onYarn }) {
+  const now = new Date();
+  for (const name of names) {
+    if (onYarn) {
+      const query = { op: 'SETTIMES', modificationtime: now.getTime() };
+      const response = await hadoop.webHdfs('PUT', `${HDFS_ROOT}/data-${scale}/${name}`, query);
+      if (!response.ok) throw new Error(`Cannot touch ${name}: ${await response.text()}`);
+    } else {
+      utimesSync(join(dataFolder({ scale, onYarn }), name), now, now);
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 // One session of one shell. A measurement is `{ values, answer? }`: milliseconds or megabytes, in the order taken.
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { touchData } from './inputs.mjs';
 import hadoop from './minicluster.mjs';
 import { withShell } from './shells.mjs';
 
@@ -19,9 +20,9 @@ function residentMb(applicationId) {
 }
 
 /** Calls `record(name, measurement)` for the launch, for the idle memory if asked, and for each workload. */
-export function measureSession(shell, { onYarn, memory = false, workloads = [] }, record) {
+export function measureSession(shell, { onYarn, scale, memory = false, workloads = [], signal }, record) {
   const start = performance.now();
-  return withShell(shell, async ({ run, ask }) => {
+  return withShell(shell, signal, async ({ run, ask }) => {
     const first = await ask(FIRST_JOB[shell.language]);
     record(onYarn ? 'launch' : 'launch-local', { values: [first.at - start], answer: Number(first.text) });
     if (onYarn && (memory || workloads.length > 0)) run(shell.waitForExecutors);
@@ -33,14 +34,18 @@ export function measureSession(shell, { onYarn, memory = false, workloads = [] }
       record('memory-executor', { values: executors });
     }
     for (const workload of workloads) {
-      const { name, runs = 3, setUp, tearDown } = workload;
+      const { name, runs = 3, setUp, tearDown, touches, needs } = workload;
       try {
         if (setUp?.[shell.language]) run(setUp[shell.language]);
-        const { text } = await ask(shell.timed(workload[shell.language], runs));
-        const [answer, ...values] = text.split(' ').map(Number);
-        record(name, { values, answer });
+        for (let cell = 0; cell < (touches ? runs : 1); cell++) {
+          if (touches) await touchData(needs, { scale, onYarn });
+          const { text } = await ask(shell.timed(workload[shell.language], touches ? 1 : runs));
+          const [answer, ...values] = text.split(' ').map(Number);
+          record(name, { values, answer });
+        }
         if (tearDown) run(tearDown[shell.language]);
       } catch (error) {
+        signal.throwIfAborted();
         console.error(`${name}: ${error.message}`);
       }
     }

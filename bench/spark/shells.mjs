@@ -8,7 +8,7 @@ import { scratch } from './inputs.mjs';
 import hadoop from './minicluster.mjs';
 
 const EXECUTORS = ['--num-executors', '2', '--executor-cores', '1', '--executor-memory', '2g'];
-const CELL_TIMEOUT_MS = 600_000;
+const CELL_TIMEOUT_MS = 300_000;
 
 export function tshell(master) {
   return {
@@ -54,7 +54,8 @@ export function spark(master, { home, archive }, serializer = 'Java') {
 }
 
 /** Runs `body` with a started shell, and ends the shell. All that it printed is kept in a log. */
-export async function withShell(shell, body) {
+export async function withShell(shell, signal, body) {
+  signal.throwIfAborted();
   mkdirSync(scratch, { recursive: true });
   const log = join(scratch, `${shell.name}.log`);
   writeFileSync(log, '');
@@ -63,6 +64,8 @@ export async function withShell(shell, body) {
     env: { ...process.env, ...hadoop.clusterEnv, ...shell.env },
   });
   const closed = once(child, 'close');
+  const stop = () => child.kill();
+  signal.addEventListener('abort', stop);
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (bytes) => appendFileSync(log, bytes));
   // A shell that has died is reported by `ask`, which finds its output at an end.
   child.stdin.on('error', () => {});
@@ -73,7 +76,7 @@ export async function withShell(shell, body) {
   async function ask(value) {
     run(shell.print(value));
     run(shell.print('"end"'));
-    const timer = setTimeout(() => child.kill(), CELL_TIMEOUT_MS);
+    const timer = setTimeout(stop, CELL_TIMEOUT_MS);
     let answer;
     for (let line = await lines.next(); !line.done; line = await lines.next()) {
       const text = /@@ (.*)/.exec(line.value)?.[1].trim();
@@ -90,5 +93,6 @@ export async function withShell(shell, body) {
   } finally {
     child.stdin.end();
     await closed;
+    signal.removeEventListener('abort', stop);
   }
 }

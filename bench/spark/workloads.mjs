@@ -2,7 +2,9 @@
 //
 //   target    how many times faster than Spark tshell should be
 //   runs      how often it runs; 3 unless given
-//   shuffles  rows are serialised, so Spark also runs it with Kryo
+//   kryo      Spark also runs it with Kryo. The others move little, or only numbers and strings through a plain shuffle,
+//             for which Spark takes Kryo whatever its setting says
+//   touches   its files get a new time before each run, so that nothing can be kept from the last
 //   needs     the input files that it reads
 //   setUp     cells that run once, untimed, before it
 
@@ -45,7 +47,6 @@ export function workloads({ scale, data }) {
       name: 'words',
       title: 'word count on the same',
       target: 2,
-      shuffles: true,
       needs: ['text.txt'],
       scala: `${text}.flatMap(_.split(" ")).map((_, 1)).reduceByKey(_ + _).count()`,
       ts: `${text}.flatMap(l => l.split(' ')).map(w => [w, 1]).reduceByKey((a, b) => a + b).count()`,
@@ -54,7 +55,6 @@ export function workloads({ scale, data }) {
       name: 'reduce',
       title: 'reduceByKey, 20M pairs, 1M keys',
       target: 5,
-      shuffles: true,
       scala: `sc.range(0, ${n(2e7)}L, 1, 4).map(i => (i * 7919 % ${n(1e6) + 3}, 1L)).reduceByKey(_ + _).count()`,
       ts: `sc.range(0, ${n(2e7)}, 1, 4).map(i => [i * 7919 % ${n(1e6) + 3}, 1]).reduceByKey((a, b) => a + b).count()`,
     },
@@ -62,7 +62,6 @@ export function workloads({ scale, data }) {
       name: 'sort',
       title: 'sortByKey, 5M pairs',
       target: 3,
-      shuffles: true,
       scala: `sc.range(0, ${n(5e6)}L, 1, 4).map(i => (i * 7919 % ${n(5e6) + 11}, i)).sortByKey()
         .map(_._2 % 2).reduce(_ + _)`,
       ts: `sc.range(0, ${n(5e6)}, 1, 4).map(i => [i * 7919 % ${n(5e6) + 11}, i]).sortByKey()
@@ -72,7 +71,7 @@ export function workloads({ scale, data }) {
       name: 'join',
       title: 'join, 4M with 500k',
       target: 3,
-      shuffles: true,
+      kryo: true,
       scala: `sc.range(0, ${n(4e6)}L, 1, 4).map(i => (i % ${n(5e5)}, i))
         .join(sc.range(0, ${n(5e5)}L, 1, 4).map(i => (i, "n" + i))).count()`,
       ts: `sc.range(0, ${n(4e6)}, 1, 4).map(i => [i % ${n(5e5)}, i])
@@ -99,6 +98,7 @@ export function workloads({ scale, data }) {
       title: 'SQL group-by on a 120 MB CSV in HDFS',
       target: 3,
       needs: ['sales.csv'],
+      touches: true,
       scala: `spark.read.option("header", true).csv("${data}/sales.csv").groupBy("city")
         .agg(sum($"qty".cast("int") * $"price".cast("double"))).collect().map(_.getDouble(1)).max`,
       ts: `Math.max(...sql\`select city, sum(qty * price) as total from '${data}/sales.csv' group by city\`
@@ -107,7 +107,7 @@ export function workloads({ scale, data }) {
     {
       name: 'objects',
       title: 'groupBy over 1M object rows',
-      shuffles: true,
+      kryo: true,
       setUp: { scala: 'case class Sale(id: Long, user: Long, city: String, price: Double)' },
       scala: `sc.range(0, ${n(1e6)}L, 1, 4).map(i => Sale(i, i * 7919 % ${n(1e5)}, "city" + i % 500, i % 997 / 4.0))
         .groupBy(_.user).map(_._2.map(_.price).sum).max()`,
@@ -118,7 +118,7 @@ export function workloads({ scale, data }) {
     {
       name: 'compound',
       title: 'reduceByKey, 4M pairs, 200k compound keys',
-      shuffles: true,
+      kryo: true,
       scala: `sc.range(0, ${n(4e6)}L, 1, 4).map(i => ((i % ${n(1000)}, "c" + i % 199), i * 0.5))
         .reduceByKey(_ + _).values.max()`,
       ts: `sc.range(0, ${n(4e6)}, 1, 4).map(i => [[i % ${n(1000)}, 'c' + i % 199], i * 0.5])
@@ -126,19 +126,18 @@ export function workloads({ scale, data }) {
     },
     {
       name: 'urls',
-      title: 'count and sort 2M URLs, 200k distinct',
-      shuffles: true,
-      scala: `sc.range(0, ${n(2e6)}L, 1, 4).map(i => i * 7919 % ${n(2e5)})
+      title: 'count and sort 4M URLs, 400k distinct',
+      scala: `sc.range(0, ${n(4e6)}L, 1, 4).map(i => i * 7919 % ${n(4e5)})
         .map(k => ("https://www.example.org/catalogue/section-" + k % 97 + "/items/" + k + "?ref=search", 1))
         .reduceByKey(_ + _).sortByKey().zipWithIndex().map(p => p._1._1.length * (p._2 % 10)).reduce(_ + _)`,
-      ts: `sc.range(0, ${n(2e6)}, 1, 4).map(i => i * 7919 % ${n(2e5)})
+      ts: `sc.range(0, ${n(4e6)}, 1, 4).map(i => i * 7919 % ${n(4e5)})
         .map(k => ['https://www.example.org/catalogue/section-' + k % 97 + '/items/' + k + '?ref=search', 1])
         .reduceByKey((a, b) => a + b).sortByKey().zipWithIndex().map(([[url], i]) => url.length * (i % 10)).sum()`,
     },
     {
       name: 'skew',
       title: 'join, 2M with 100k, half on one key',
-      shuffles: true,
+      kryo: true,
       scala: `sc.range(0, ${n(2e6)}L, 1, 4).map(i => (if (i % 2 == 0) 0L else i % ${n(1e5)}, i))
         .join(sc.range(0, ${n(1e5)}L, 1, 4).map(i => (i, i % 10))).map(p => p._2._1 % 7 + p._2._2).reduce(_ + _)`,
       ts: `sc.range(0, ${n(2e6)}, 1, 4).map(i => [i % 2 === 0 ? 0 : i % ${n(1e5)}, i])
@@ -146,17 +145,16 @@ export function workloads({ scale, data }) {
     },
     {
       name: 'floats',
-      title: 'sortBy, 1M floats, and their median',
-      shuffles: true,
-      scala: `sc.range(0, ${n(1e6)}L, 1, 4).map(i => math.sqrt(i.toDouble) % 1).sortBy(x => x)
-        .zipWithIndex().filter(_._2 == ${n(5e5)}).collect().head._1`,
-      ts: `sc.range(0, ${n(1e6)}, 1, 4).map(i => Math.sqrt(i) % 1).sortBy(x => x)
-        .zipWithIndex().filter(p => p[1] === ${n(5e5)}).collect()[0][0]`,
+      title: 'sortBy, 3M floats, and their median',
+      scala: `sc.range(0, ${n(3e6)}L, 1, 4).map(i => math.sqrt(i.toDouble) % 1).sortBy(x => x)
+        .zipWithIndex().filter(_._2 == ${n(1.5e6)}).collect().head._1`,
+      ts: `sc.range(0, ${n(3e6)}, 1, 4).map(i => Math.sqrt(i) % 1).sortBy(x => x)
+        .zipWithIndex().filter(p => p[1] === ${n(1.5e6)}).collect()[0][0]`,
     },
     {
       name: 'pagerank',
       title: 'PageRank, 500k links, 5 rounds',
-      shuffles: true,
+      kryo: true,
       scala: `val links = sc.range(0, ${n(5e5)}L, 1, 4).map(i => (i % ${n(5e4)}, i * i % 999983 % ${n(5e4)}))
           .groupByKey().cache();
         var ranks = links.mapValues(_ => 1.0);
@@ -175,8 +173,8 @@ export function workloads({ scale, data }) {
     },
     {
       name: 'kmeans',
-      title: 'k-means, 500k points of 8, 10 centres, 5 rounds',
-      scala: `val points = sc.range(0, ${n(5e5)}L, 1, 4)
+      title: 'k-means, 1M points of 8, 10 centres, 5 rounds',
+      scala: `val points = sc.range(0, ${n(1e6)}L, 1, 4)
           .map(i => Array.tabulate(8)(d => math.sqrt(i * 8.0 + d + 0.5) * 1000 % 1)).cache();
         var centres = points.take(10);
         for (round <- 1 to 5) { val now = centres; centres = points.map { p =>
@@ -189,7 +187,7 @@ export function workloads({ scale, data }) {
           .collect().sortBy(_._1).map { case (_, (sum, count)) => sum.map(_ / count) } };
         points.unpersist(); centres.map(_.sum).sum`,
       ts: `(() => {
-        const points = sc.range(0, ${n(5e5)}, 1, 4)
+        const points = sc.range(0, ${n(1e6)}, 1, 4)
           .map(i => [0, 1, 2, 3, 4, 5, 6, 7].map(d => Math.sqrt(i * 8 + d + 0.5) * 1000 % 1)).cache();
         let centres = points.take(10);
         for (let round = 0; round < 5; round++) { const now = centres; centres = points.map(p => {
