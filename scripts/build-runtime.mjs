@@ -7,6 +7,7 @@ import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { deflateRawSync } from 'node:zlib';
 import { build } from 'esbuild';
+import { restoreConstants } from './restore-constants.mjs';
 
 /** The first argument picks a role; a worker thread is always `task`. */
 const roles = {
@@ -70,7 +71,8 @@ export async function buildRuntime(outfile, options) {
       plugins,
       write: false,
     });
-    parts[`tshell:${name}`] = deflateRawSync(outputFiles[0].contents).toString('base64');
+    const [{ text }] = outputFiles;
+    parts[`tshell:${name}`] = deflateRawSync(name === 'task' ? restoreConstants(text) : text).toString('base64');
     metafiles.push(metafile);
   }
 
