@@ -161,9 +161,40 @@ function hashNumber(key: number): number {
   return mix(floatWords[0] ^ mix(floatWords[1]));
 }
 
+/** From this length on, it is quicker to have V8 copy the characters out than to ask for each. */
+const LONG_STRING = 24;
+const PIECE_LENGTH = 2048;
+const piece = Buffer.alloc(2 * PIECE_LENGTH);
+const pieceWords = new Int32Array(piece.buffer, piece.byteOffset, piece.length / 4);
+
+function hashLongString(key: string, length: number): number {
+  const words = pieceWords;
+  let even = length;
+  let odd = 0;
+  for (let start = 0; start < length; start += PIECE_LENGTH) {
+    const units = Math.min(PIECE_LENGTH, length - start);
+    // The last two words may be written only in part.
+    const end = ((units + 3) >> 2) << 1;
+    words[end - 2] = words[end - 1] = 0;
+    piece.write(units === length ? key : key.slice(start, start + units), 'utf16le');
+    for (let at = 0; at < end; at += 2) {
+      even = absorb(even, words[at]);
+      odd = absorb(odd, words[at + 1]);
+    }
+  }
+  return mix(even ^ mix(odd));
+}
+
+function absorb(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
 function hashString(key: string): number {
+  const { length } = key;
+  if (length >= LONG_STRING) return hashLongString(key, length);
   let hash = 0x811c9dc5 | 0;
-  for (let i = 0, { length } = key; i < length; i++) hash = Math.imul(hash ^ codeUnitAt(key, i), 0x01000193);
+  for (let i = 0; i < length; i++) hash = Math.imul(hash ^ codeUnitAt(key, i), 0x01000193);
   return mix(hash);
 }
 

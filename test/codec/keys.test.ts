@@ -95,12 +95,25 @@ test.each([
   ['integers in steps', (i) => i * 1024],
   ['fractions', (i) => i / 8],
   ['similar strings', (i) => `user-${i}`],
+  ['long strings', (i) => `https://example.org/items/${i}?ref=search`],
   ['grid points', (i) => [i % 64, i >> 6]],
   ['objects', (i) => ({ x: i % 64, y: i >> 6 })],
 ])('%s spread evenly', (_, keyOf) => {
   const buckets = new Array(16).fill(0);
   for (let i = 0; i < 4096; i++) buckets[hashKey(keyOf(i)) & 15]++;
   expect(Math.max(...buckets) / Math.min(...buckets)).toBeLessThan(1.5);
+});
+
+test('a long string hashes by every character, however V8 stores it and whatever came before', () => {
+  for (const length of [23, 24, 25, 26, 27, 2047, 2048, 2049, 4099]) {
+    const text = 'é'.repeat(length);
+    const hash = hashKey(text);
+    for (const at of [0, length >> 1, length - 2, length - 1]) {
+      for (const other of ['e', 'ǩ']) expect(hashKey(text.slice(0, at) + other + text.slice(at + 1))).not.toBe(hash);
+    }
+    hashKey('日'.repeat(5000));
+    expect(hashKey(`日${text}`.slice(1))).toBe(hash);
+  }
 });
 
 test('what has no value to compare is refused', () => {

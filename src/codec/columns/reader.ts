@@ -54,7 +54,9 @@ export function readColumn(input: ByteReader, count: number): ArrayLike<unknown>
       return readOptional(input, count);
     case Column.tuples: {
       const length = input.byte();
-      return tupleShape(length).join(readColumns(input, length, count), count);
+      const columns = readColumns(input, length, count);
+      const numbers = columns.some((column) => column instanceof Float64Array) ? 'floats' : 'integers';
+      return tupleShape(length, columns.every(ArrayBuffer.isView) ? numbers : 'anything').join(columns, count);
     }
     case Column.lists:
       return readLists(input, count);

@@ -12,11 +12,12 @@ export interface Shape {
 const MAX_CACHED = 1024;
 const shapes = new Map<string, Shape>();
 
-function generate(keys: readonly Key[], isTuple: boolean): Shape {
+/** A `tupleKind` makes the rows arrays, and keeps V8 from taking the source for that of another kind. */
+function generate(keys: readonly Key[], tupleKind?: string): Shape {
   const each = (part: (key: string, column: string) => string, separator = ', ') =>
     keys.map((key, i) => part(JSON.stringify(key), `c${i}`)).join(separator);
   // In a literal, only a computed key makes `__proto__` a property.
-  const literal = isTuple
+  const literal = tupleKind
     ? `[${each((_, column) => `${column}[i]`)}]`
     : `{ ${each((key, column) => `${key === '"__proto__"' ? `[${key}]` : key}: ${column}[i]`)} }`;
   return new Function(`'use strict'; return {
@@ -37,7 +38,7 @@ function generate(keys: readonly Key[], isTuple: boolean): Shape {
       }
       return rows;
     },
-  }`)();
+  } // ${tupleKind}`)();
 }
 
 function cached(id: string, make: () => Shape): Shape {
@@ -50,10 +51,11 @@ function cached(id: string, make: () => Shape): Shape {
   return shape;
 }
 
-export function tupleShape(length: number): Shape {
-  return cached(String(length), () => generate([...Array(length).keys()], true));
+/** Vectors have code of their own. Where it has also seen other arrays, V8 boxes the numbers of all. */
+export function tupleShape(length: number, holds: 'integers' | 'floats' | 'anything'): Shape {
+  return cached(`${length} ${holds}`, () => generate([...Array(length).keys()], holds));
 }
 
 export function recordShape(names: readonly string[]): Shape {
-  return cached(JSON.stringify(names), () => generate(names.map(String), false));
+  return cached(JSON.stringify(names), () => generate(names.map(String)));
 }

@@ -25,6 +25,7 @@ const SPREAD = 4096;
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 const isPrimitive = (value: unknown) => !isObject(value) && typeof value !== 'function';
+const hasSymbols = (value: object) => Object.getOwnPropertySymbols(value).length > 0;
 
 function allHave(prototype: object | null, values: Values): values is ArrayLike<object> {
   for (let i = 0; i < values.length; i++) {
@@ -108,7 +109,7 @@ export class ColumnWriter {
     if (kind.index === 0) return this.#records(list, depth, alone);
     const builtIn = builtIns[kind.index];
     if (Object.getPrototypeOf(first) !== builtIn.type().prototype) return false;
-    if (!builtIn.is || !list.every(builtIn.is) || Object.getOwnPropertySymbols(first).length > 0) return false;
+    if (!builtIn.is || !list.every(builtIn.is) || list.some(hasSymbols)) return false;
     if (Array.isArray(first)) return this.#arrays(list, depth, alone);
     if (first instanceof Date) return this.#dates(list);
     return types.isTypedArray(first) && (!alone || this.#areNew(list)) && this.#views(list, kind.index);
@@ -158,7 +159,9 @@ export class ColumnWriter {
     if (length <= MAX_TUPLE && rows.every((row) => row.length === length)) {
       this.#out.byte(Column.tuples);
       this.#out.byte(length);
-      return this.#columns(tupleShape(length).split(rows), depth, alone);
+      const numbers = rows[0].every(Number.isInteger) ? 'integers' : 'floats';
+      const holds = rows[0].every((item) => typeof item === 'number') ? numbers : 'anything';
+      return this.#columns(tupleShape(length, holds).split(rows), depth, alone);
     }
     // Many rows may hold one long array, which should be stored once.
     if (alone && !this.#areNew(rows)) return false;
@@ -196,7 +199,7 @@ export class ColumnWriter {
   }
 
   #views(rows: readonly NodeJS.TypedArray[], index: number): boolean {
-    if (keysBeyondItems(rows[0]).length > 0) return false;
+    if (rows.some((row) => keysBeyondItems(row).length > 0)) return false;
     this.#out.byte(Column.views);
     this.#out.byte(index);
     writeNumbers(

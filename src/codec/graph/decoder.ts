@@ -84,7 +84,8 @@ class Decoder {
     switch (tag) {
       case Tag.object:
       case Tag.array: {
-        const object = tag === Tag.array ? [] : {};
+        // V8 remembers at a literal what its arrays came to hold, and would box the numbers of all later ones.
+        const object = tag === Tag.array ? Array.of() : {};
         if (realm)
           Object.setPrototypeOf(object, resolveNative([tag === Tag.array ? 'Array' : 'Object', 'prototype']) as object);
         this.#bodies.push(() => this.#content(object, true));
@@ -165,7 +166,11 @@ class Decoder {
   }
 
   #content(object: object, isPlain: boolean): void {
-    if (Array.isArray(object)) for (let i = 0, count = this.#in.count(); i < count; i++) object[i] = this.#value();
+    for (let i = 0, count = Array.isArray(object) ? this.#in.count() : 0; i < count; i++) {
+      // An assignment here, having seen all kinds of array, would box numbers too.
+      if (isPlain) Array.prototype.push.call(object, this.#value());
+      else (object as unknown[])[i] = this.#value();
+    }
     this.#properties(object, isPlain);
   }
 

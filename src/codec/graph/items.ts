@@ -1,11 +1,18 @@
 /** Tells the items of an array or a typed array from whatever else has been put on it. */
 import { isDeepStrictEqual } from 'node:util';
 
+/** Up to this length, listing a typed array's items is quicker than comparing it with a bare view of them. */
+const SHORT_VIEW = 128;
+
 /** Indexes come first among an object's keys. Listing them costs much, so it is avoided if there are no others. */
 export function keysBeyondItems(value: unknown[] | NodeJS.TypedArray): PropertyKey[] {
-  const onlyItems = Array.isArray(value)
-    ? Object.values(value).length === value.length
-    : isDeepStrictEqual(value, Object.setPrototypeOf(Reflect.apply(subarray, value, []), Object.getPrototypeOf(value)));
+  const onlyItems =
+    Array.isArray(value) || value.length <= SHORT_VIEW
+      ? Object.values(value).length === value.length
+      : isDeepStrictEqual(
+          value,
+          Object.setPrototypeOf(Reflect.apply(subarray, value, []), Object.getPrototypeOf(value)),
+        );
   return onlyItems ? Object.getOwnPropertySymbols(value) : Reflect.ownKeys(value).slice(value.length);
 }
 
@@ -15,6 +22,7 @@ function subarray(this: NodeJS.TypedArray): object {
 }
 
 export function hasHoles(array: unknown[]): boolean {
+  if (!Array.prototype.includes.call(array, undefined)) return false;
   for (let i = 0; i < array.length; i++) if (array[i] === undefined && !(i in array)) return true;
   return false;
 }
