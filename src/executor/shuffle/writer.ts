@@ -30,6 +30,7 @@ export interface ShuffleIndex {
 
 /** Output up to this size is written only once. */
 const HOLD_BYTES = 32 * 2 ** 20;
+const NO_KEYS: unknown[] = Array.from({ length: BLOCK_ROWS });
 
 export class ShuffleWriter {
   private readonly options: ShuffleWriterOptions;
@@ -39,7 +40,8 @@ export class ShuffleWriter {
   private readonly guard = new ReuseGuard((key, value) => this.accept(key, value));
   private combiners: Combiners | undefined;
   /** Rows that wait to be combined together. Their values are numbers, which nothing can change meanwhile. */
-  private readonly block = { keys: [] as unknown[], values: [] as number[] };
+  private blockKeys: unknown[] = [];
+  private readonly blockValues = new Float64Array(BLOCK_ROWS);
   private blockRows = 0;
   private rowsToBypass = 0;
   private lastKey: unknown;
@@ -53,8 +55,15 @@ export class ShuffleWriter {
   }
 
   add(key: unknown, value: unknown): void {
-    if (this.guard.passes(key, value)) this.accept(key, value);
-    else this.guard.take(key, value);
+    if (this.blockRows > 0 && typeof value === 'number' && typeof key !== 'object') {
+      this.addToBlock(key, value);
+    } else if (this.guard.passes(key, value)) {
+      this.accept(key, value);
+    } else {
+      this.guard.take(key, value);
+      // No later row may join the block ahead of one that the guard holds.
+      this.combineBlock();
+    }
   }
 
   finish(): ShuffleIndex {
@@ -87,9 +96,9 @@ export class ShuffleWriter {
       this.rowsToBypass--;
       this.write(key, this.options.combine?.create(value));
     } else if (typeof value === 'number' && this.combiners.prefersBlocks && this.isFresh(key)) {
-      this.block.keys[this.blockRows] = key;
-      this.block.values[this.blockRows] = value;
-      if (++this.blockRows === BLOCK_ROWS) this.combineBlock();
+      // V8 keeps a record of each young object that is stored in an old one, so every block has a new array.
+      if (this.blockRows === 0) this.blockKeys = NO_KEYS.slice();
+      this.addToBlock(key, value);
     } else if (this.blockRows > 0) {
       // The earlier rows go first, and may fill the table.
       this.combineBlock();
@@ -97,6 +106,12 @@ export class ShuffleWriter {
     } else if (this.combiners.add(key, value)) {
       this.writeOut();
     }
+  }
+
+  private addToBlock(key: unknown, value: number): void {
+    this.blockKeys[this.blockRows] = key;
+    this.blockValues[this.blockRows] = value;
+    if (++this.blockRows === BLOCK_ROWS) this.combineBlock();
   }
 
   /** A key object that comes twice running may be one that is filled anew for each row, and must not wait. */
@@ -110,7 +125,8 @@ export class ShuffleWriter {
   private combineBlock(): void {
     const rows = this.blockRows;
     this.blockRows = 0;
-    if (this.combiners?.addBlock(this.block, 0, rows)) this.writeOut();
+    if (rows > 0 && this.combiners?.addBlock({ keys: this.blockKeys, values: this.blockValues }, 0, rows))
+      this.writeOut();
   }
 
   private write(key: unknown, value: unknown): void {
@@ -131,11 +147,12 @@ export class ShuffleWriter {
   private newCombiners(): Combiners | undefined {
     const { combine, workspace } = this.options;
     if (combine === undefined) return undefined;
+    const { create: first, merge, blame } = combine;
     // `reduceByKey` merges into a key's first value, which must then be that key's alone.
     const create = (value: unknown): unknown => {
-      const combiner = combine.create(value);
+      const combiner = first(value);
       return this.guard.sharesValues && combiner === value ? copyOf(value) : combiner;
     };
-    return new Combiners({ ...combine, create }, workspace.lease(), workspace.budgetBytes);
+    return new Combiners({ create, merge, blame }, workspace.lease(), workspace.budgetBytes);
   }
 }

@@ -1,4 +1,13 @@
 const NO_NUMBERS = new Float64Array(0);
+const scratch = new Float64Array(2 ** 15);
+
+function areInt32(numbers: Float64Array): boolean {
+  for (let i = 0; i < numbers.length; i++) {
+    const number = numbers[i];
+    if ((number | 0) !== number || Object.is(number, -0)) return false;
+  }
+  return true;
+}
 
 /**
  * A growing list that keeps numbers unboxed, outside the garbage collector's sight, until the first value of another
@@ -7,7 +16,6 @@ const NO_NUMBERS = new Float64Array(0);
 export class Column {
   length = 0;
   private numbers = NO_NUMBERS;
-  private integers = true;
   /** Holds everything once one value is not a number. */
   private items: unknown[] | undefined = undefined;
 
@@ -22,7 +30,6 @@ export class Column {
   set(index: number, value: unknown): void {
     if (this.items === undefined && typeof value === 'number') {
       this.numbers[index] = value;
-      if (!Object.is(value | 0, value)) this.integers = false;
     } else {
       (this.items ?? this.generalize())[index] = value;
     }
@@ -32,7 +39,6 @@ export class Column {
     if (this.items === undefined && typeof value === 'number') {
       if (this.length === this.numbers.length) this.reserve(1);
       this.numbers[this.length] = value;
-      if (!Object.is(value | 0, value)) this.integers = false;
     } else {
       (this.items ?? this.generalize()).push(value);
     }
@@ -44,7 +50,6 @@ export class Column {
       this.reserve(values.length);
       this.numbers.set(values, this.length);
       this.length += values.length;
-      if (values instanceof Float64Array) this.integers = false;
     } else {
       for (let i = 0; i < values.length; i++) this.push(values[i]);
     }
@@ -53,16 +58,17 @@ export class Column {
   /** A copy of the values from `start` up to `end`. */
   slice(start: number, end: number): ArrayLike<unknown> {
     if (this.items !== undefined) return this.items.slice(start, end);
-    return this.integers ? new Int32Array(this.numbers.subarray(start, end)) : this.numbers.slice(start, end);
+    const numbers = this.numbers.subarray(start, end);
+    return areInt32(numbers) ? new Int32Array(numbers) : numbers.slice();
   }
 
   /** The values at the indexes that `order` lists from `start` up to `end`. */
   gather(order: Int32Array, start: number, end: number): ArrayLike<unknown> {
     if (this.items !== undefined) return this.pick(order, start, end);
     const { numbers } = this;
-    const gathered = this.integers ? new Int32Array(end - start) : new Float64Array(end - start);
+    const gathered = end - start <= scratch.length ? scratch.subarray(0, end - start) : new Float64Array(end - start);
     for (let i = start; i < end; i++) gathered[i - start] = numbers[order[i]];
-    return gathered;
+    return areInt32(gathered) ? new Int32Array(gathered) : gathered.slice();
   }
 
   /** As `gather`, but always an array. */
@@ -79,10 +85,15 @@ export class Column {
     return picked;
   }
 
+  /** The numbers themselves, with room for `more`. Whoever adds some sets `length`. Only while `numeric`. */
+  openNumbers(more: number): Float64Array {
+    this.reserve(more);
+    return this.numbers;
+  }
+
   /** Empties the column and keeps its room for numbers. */
   clear(): void {
     this.length = 0;
-    this.integers = true;
     this.items = undefined;
   }
 

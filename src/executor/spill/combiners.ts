@@ -7,6 +7,7 @@
  */
 import { Column } from './column.ts';
 import { detached, KeyTable } from './key-table.ts';
+import { type NumberFold, numberFoldFor } from './number-fold.ts';
 import { BATCH_ROWS, type PairBatch } from './pairs.ts';
 import { estimateSize, Meter, spread } from './size.ts';
 import type { Lease } from './workspace.ts';
@@ -41,6 +42,7 @@ export class Combiners {
   private readonly meter = new Meter();
   private readonly recent = new Int32Array(RECENT);
   private readonly ids = new Int32Array(BLOCK_ROWS);
+  private fold: NumberFold | undefined = undefined;
   private rows = 0;
   private watched: number[] = [];
   private bytes = 0;
@@ -98,22 +100,27 @@ export class Combiners {
     return this.values.length >= MIN_KEYS_FOR_BLOCKS && this.values.numeric;
   }
 
-  /** As `add`, for the rows from `start` up to `end`, which are at most `BLOCK_ROWS`. */
+  /** As `add`, for the rows from `start` up to `end`, which are at most `BLOCK_ROWS`. Only if `prefersBlocks`. */
   addBlock({ keys, values: incoming }: PairBatch, start: number, end: number): boolean {
     const { values, create, merge, table } = this;
     const ids = end - start === BLOCK_ROWS ? this.ids : this.ids.subarray(0, end - start);
     const bytesBefore = table.bytes;
     table.internAll(keys, start, ids);
     this.rows += ids.length;
-    let row = start;
+    this.fold ??= numberFoldFor(merge);
+    const state = { totals: values.openNumbers(ids.length), size: values.length, row: start };
     try {
-      for (; row < end; row++) {
-        const id = ids[row - start];
-        if (id < values.length) values.set(id, merge(values.get(id), incoming[row]));
-        else values.push(create(incoming[row]));
+      let result = this.fold(state, ids, incoming, end, create, merge);
+      values.length = state.size;
+      // Rows are left only if a combiner has stopped being a number.
+      while (state.row < end) {
+        const id = ids[state.row - start];
+        if (id < values.length) values.set(id, result);
+        else values.push(result);
+        if (++state.row < end) result = this.combined(ids[state.row - start], incoming[state.row]);
       }
     } catch (error) {
-      throw this.blame?.(error, [keys[row], incoming[row]]) ?? error;
+      throw this.blame?.(error, [keys[state.row], incoming[state.row]]) ?? error;
     }
     this.inflowBytes += table.bytes - bytesBefore + ids.length;
     return this.inflowBytes >= this.stepBytes && this.isFull();
@@ -129,6 +136,11 @@ export class Combiners {
     } finally {
       this.lease.release();
     }
+  }
+
+  private combined(id: number, value: unknown): unknown {
+    const { values, create, merge } = this;
+    return id < values.length ? merge(values.get(id), value) : create(value);
   }
 
   /** One large combiner fills the table too: it is stored as a single row, which its reader must hold whole. */

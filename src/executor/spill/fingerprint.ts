@@ -12,9 +12,9 @@ export const PRINT_WORDS = 3;
 
 const MAX_CHARACTERS = 11;
 const NUMBER = 1 << 24;
-const PAIR = 2 << 24;
 /** The third word of a fingerprint that is only a hash. */
-export const HASHED = 3 << 24;
+export const HASHED = 2 << 24;
+export const PAIR = 3 << 24;
 /** Plus the string's length in the same byte. */
 const STRING = 4 << 24;
 

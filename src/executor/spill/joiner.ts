@@ -5,14 +5,12 @@
  *
  * For one key, rows come out in the left's order and, within that, in the right's.
  */
+import type { JoinKind } from '../../plan/graph.ts';
 import { KeyedRows } from './keyed-rows.ts';
 import type { Grouping } from './labels.ts';
 import { HOT_BUCKET, leaseForLevel, type Overflow } from './overflow.ts';
 import { BATCH_ROWS, type PairBatch } from './pairs.ts';
 import type { Lease, Workspace } from './workspace.ts';
-
-/** `anti` keeps the left rows whose key the right side lacks, as they are. The others give `[left, right]` values. */
-export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'anti';
 
 /** A place in a left batch: the row, and how many of its matches have been given. `ids` are those of the batch's keys. */
 interface Cursor {

@@ -7,7 +7,7 @@
  */
 import { keysEqual } from '../../codec/keys.ts';
 import { Column } from './column.ts';
-import { fingerprint, HASHED, isInt32, PRINT_WORDS } from './fingerprint.ts';
+import { fingerprint, HASHED, isInt32, PAIR, PRINT_WORDS } from './fingerprint.ts';
 import { Meter } from './size.ts';
 
 /** Keys that are looked up together. */
@@ -18,9 +18,13 @@ const SLOT_WORDS = PRINT_WORDS + 1;
 const NO_IDS = new Int32Array(0);
 
 /** Scratch space, shared because no user code runs while it is in use. */
-const prints = new Int32Array(BLOCK_ROWS * PRINT_WORDS);
-const homes = new Int32Array(BLOCK_ROWS);
-const waiting = new Int32Array(BLOCK_ROWS);
+const scratch = {
+  prints: new Int32Array(BLOCK_ROWS * PRINT_WORDS),
+  homes: new Int32Array(BLOCK_ROWS),
+  /** The rows that the direct array could not answer for. */
+  waiting: new Int32Array(BLOCK_ROWS),
+  misses: new Int32Array(BLOCK_ROWS),
+};
 
 export class KeyTable {
   /** By id. */
@@ -45,6 +49,7 @@ export class KeyTable {
   intern(key: unknown): number {
     const id = this.directId(key);
     if (id >= 0) return id;
+    const { prints } = scratch;
     fingerprint(key, prints, 0);
     return this.search(key, 0, hashOf(prints, 0), true);
   }
@@ -61,28 +66,24 @@ export class KeyTable {
     return ids;
   }
 
-  /**
-   * A large table misses the processor's cache at nearly every key. So the slots are first only read, in a loop with
-   * nothing to decide, where the waits overlap.
-   */
   private lookUpBlock(keys: ArrayLike<unknown>, start: number, ids: Int32Array, first: number, add: boolean): void {
     const end = Math.min(first + BLOCK_ROWS, ids.length);
-    for (let row = first; row < end; row++) ids[row] = this.directId(keys[start + row]);
+    const { prints, homes, waiting, misses } = scratch;
+    const hasDirect = this.direct.length > 0;
+    if (hasDirect) for (let row = first; row < end; row++) ids[row] = this.directId(keys[start + row]);
     let count = 0;
     for (let row = first; row < end; row++) {
-      if (ids[row] >= 0) continue;
+      if (hasDirect && ids[row] >= 0) continue;
       fingerprint(keys[start + row], prints, count * PRINT_WORDS);
-      homes[count] = hashOf(prints, count * PRINT_WORDS);
       waiting[count++] = row;
     }
-    const { slots } = this;
-    const mask = slots.length - SLOT_WORDS;
-    for (let i = 0; i < count; i++) ids[waiting[i]] = slots[homes[i] & mask];
-    for (let i = 0; i < count; i++) {
-      const key = keys[start + waiting[i]];
+    const missed = findAtHome(this.slots, count, ids);
+    for (let i = 0; i < missed; i++) {
+      const at = misses[i];
+      const key = keys[start + waiting[at]];
       // An earlier row of this block may have added the key.
       const id = this.directId(key);
-      ids[waiting[i]] = id >= 0 ? id : this.search(key, i * PRINT_WORDS, homes[i], add);
+      ids[waiting[at]] = id >= 0 ? id : this.search(key, at * PRINT_WORDS, homes[at], add);
     }
   }
 
@@ -93,6 +94,7 @@ export class KeyTable {
   /** `print` is where the key's fingerprint is in `prints`. */
   private search(key: unknown, print: number, hash: number, add: boolean): number {
     const { slots } = this;
+    const { prints } = scratch;
     const mask = slots.length - SLOT_WORDS;
     const kind = prints[print + 2];
     let at = hash & mask;
@@ -112,7 +114,7 @@ export class KeyTable {
     this.keys.push(typeof key === 'number' ? key : detached(key));
     this.keyBytes += this.meter.weigh(key);
     if (isInt32(key) && this.setDirect(key, id)) return id;
-    for (let word = 0; word < PRINT_WORDS; word++) slots[at + word] = prints[print + word];
+    for (let word = 0; word < PRINT_WORDS; word++) slots[at + word] = scratch.prints[print + word];
     slots[at + PRINT_WORDS] = id + 1;
     if (2 * SLOT_WORDS * ++this.filled > slots.length) this.slots = doubled(slots);
     return id;
@@ -129,6 +131,31 @@ export class KeyTable {
     this.direct[key | 0] = id + 1;
     return true;
   }
+}
+
+/**
+ * Sets the ids of the waiting rows whose fingerprint alone finds them, at the first try. Lists the others in `misses`,
+ * and counts them. A hash has yet to be confirmed, and a number may have to move to the direct array.
+ *
+ * A large table misses the processor's cache at nearly every key. So the slots are first only read, and no loop here
+ * has anything to decide, which lets the waits overlap.
+ */
+function findAtHome(slots: Int32Array, count: number, ids: Int32Array): number {
+  const { prints, homes, waiting, misses } = scratch;
+  const mask = slots.length - SLOT_WORDS;
+  const step = PRINT_WORDS;
+  for (let i = 0; i < count; i++) homes[i] = hashOf(prints, i * step);
+  for (let i = 0; i < count; i++) misses[i] = slots[homes[i] & mask];
+  let missed = 0;
+  for (let i = 0, print = 0; i < count; i++, print += step) {
+    const at = homes[i] & mask;
+    const kind = prints[print + 2];
+    const differs = (slots[at] ^ prints[print]) | (slots[at + 1] ^ prints[print + 1]) | (slots[at + 2] ^ kind);
+    ids[waiting[i]] = slots[at + step] - 1;
+    misses[missed] = i;
+    missed += +(differs !== 0) | +(kind < PAIR);
+  }
+  return missed;
 }
 
 /** All the bits of a fingerprint, mixed into all of the result's. */

@@ -50,7 +50,8 @@ function membersSize(members: readonly unknown[], count: number, seen: Set<objec
   let visited = seen;
   let bytes = 0;
   for (let i = 0; i < samples; i++) {
-    const member = members[samples === members.length ? i : spread(i, members.length)];
+    // Plain indexing, having seen all kinds of array, would make V8 box the numbers in this one and in its successors.
+    const member = Reflect.get(members, samples === members.length ? i : spread(i, members.length));
     if (typeof member === 'object') visited ??= new Set();
     bytes += sizeOf(member, visited, depth + 1);
   }

@@ -2,11 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { assert, expect, test } from 'vitest';
 import { decodeSegments } from '../../../src/executor/shuffle/segment.ts';
 import { ShuffleWriter } from '../../../src/executor/shuffle/writer.ts';
 import { Aggregator } from '../../../src/executor/spill/aggregator.ts';
-import { byKey, MB, pairsOf, plainGroups, range, withWorkspace } from '../spill/support.ts';
+import { byKey, MB, pairsOf, plainGroups, range, through, withWorkspace } from '../spill/support.ts';
 
 const keyKinds = [(k) => k, (k) => k * 1e6 - 0.5, (k) => `w${k}`, (k) => `a longer key ${k}`, (k) => [k >> 4, k & 15]];
 
@@ -35,12 +35,36 @@ test('reducing equals a plain fold, when keys and values change their kind and t
     for (const [rows, merge] of [
       [pairs, (a, b) => a + b],
       [mixed, keepEnds],
+      [pairs, (_, b) => (b >= firstString ? `${b}` : b)],
     ]) {
       const expected = plainGroups(rows).map(([key, values]) => [key, values.reduce(merge)]);
       expect(JSON.stringify(reduce(rows, merge, budgetBytes))).toBe(JSON.stringify(expected));
     }
   });
   fc.assert(property, { seed: 11, numRuns: 16 });
+});
+
+test('objects among numbers keep their place in the order', () => {
+  const pairs = range(20_000, (i) => [i < 3000 ? `w${i}` : 'w0', i >= 3000 && i % 7 === 0 ? new Number(i) : i]);
+  const isInOrder = (a, b) => (+a < +b ? +b : Number.NaN);
+  expect(reduce(pairs, isInOrder, 64 * MB)[0]).toEqual(['w0', 19_999]);
+});
+
+test('a first combiner may stop being a number inside a block, and a failure names its own row', () => {
+  withWorkspace({ budgetBytes: 64 * MB }, (workspace) => {
+    const merge = (a, b) => (b < 0 ? assert.fail() : a + b);
+    const blame = (_error, pair) => new Error(`at ${pair}`);
+    const create = (value) => (value === 2500 ? 'odd' : value);
+    const aggregator = () => new Aggregator({ create, merge, mergeCombined: merge, blame }, workspace);
+    const pairs = range(2600, (i) => [`w${i}`, i]);
+    const twice = [...pairs.slice(0, 2510), ...pairs.slice(2490)];
+    expect(byKey(through(aggregator(), twice, 5000))).toEqual(
+      plainGroups(twice).map(([key, [first, ...rest]]) => [key, rest.reduce(merge, create(first))]),
+    );
+    for (const at of [2400, 2505]) {
+      expect(() => through(aggregator(), pairs.toSpliced(at, 0, ['w7', -1]), 5000)).toThrow('at w7,-1');
+    }
+  });
 });
 
 test('a key array that starts to be reused late is read before it changes', () => {
