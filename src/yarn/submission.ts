@@ -40,7 +40,6 @@ export interface Launch {
   readonly target: number;
   /** In cluster mode: what the AM is to host, and the local archives that the host needs, by the names of their links. */
   readonly hosted?: { readonly plan: HostedPlan; readonly archives: Record<string, string> };
-  /** For credential providers. */
   readonly getTokens?: TokenSource;
 }
 

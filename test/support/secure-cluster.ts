@@ -1,8 +1,12 @@
 // The running secure minicluster, for tests. Its web services are asked with curl, not with tshell's own client.
 import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { encodeCredentials } from '../../src/hadoop/security/credentials.ts';
+import { fromUrlString, HDFS_TOKEN_KIND } from '../../src/hadoop/webhdfs/tokens.ts';
 import * as kerberos from '../../src/minicluster/kerberos.ts';
 import { miniclusterLayout } from '../../src/minicluster/layout.ts';
 import { miniclusterStatus } from '../../src/minicluster/minicluster.ts';
@@ -43,6 +47,23 @@ export async function secureGet(url, { tickets = secureEnv.KRB5CCNAME, args = []
   return (
     await promisify(execFile)('curl', ['-sSL', '--noproxy', '*', '--negotiate', '-u', ':', ...args, url], options)
   ).stdout;
+}
+
+/** A file in `folder` with guest's tokens for YARN and HDFS, as Oozie's launcher would have. */
+export async function handedTokens(folder) {
+  const { resourceManagerUrl, nameNodeUrl, defaultFs } = secureCluster();
+  const tickets = await ticketOf('guest');
+  const post = ['-H', 'Content-Type: application/json', '-d', '{"renewer":"yarn"}'];
+  const yarn = await secureGet(`${resourceManagerUrl}/ws/v1/cluster/delegation-token`, { tickets, args: post });
+  const query = `op=GETDELEGATIONTOKEN&renewer=yarn&kind=${HDFS_TOKEN_KIND}&service=${new URL(defaultFs).host}`;
+  const hdfs = await secureGet(`${nameNodeUrl}/webhdfs/v1/?${query}`, { tickets });
+  const tokens = new Map([
+    ['yarn', fromUrlString(JSON.parse(yarn).token)],
+    ['hdfs', fromUrlString(JSON.parse(hdfs).Token.urlString)],
+  ]);
+  const file = join(folder, 'tokens');
+  writeFileSync(file, encodeCredentials({ tokens, secrets: new Map() }));
+  return file;
 }
 
 export async function secureReport(id) {

@@ -1,42 +1,212 @@
-// An application on the cluster with Kerberos and privacy, from its start to past the end of its first tokens.
-import { expect, onTestFinished, test } from 'vitest';
+// Applications on the cluster with Kerberos and privacy, from their start to past the end of their first tokens. They run
+// side by side, so that there is one wait for that.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, test } from 'vitest';
+import { containerProcesses } from '../../src/minicluster/processes.ts';
+import { createSecret, dial } from '../../src/net/channel.ts';
 import { runCli, startShell } from '../support/cli.ts';
+import { compileJars } from '../support/jars.ts';
+import { PAGES, SecretSearch } from '../support/secret-search.ts';
 import {
   expectNoSecureLeaks,
   keytabOf,
+  me,
+  secureCluster,
   secureEnv,
+  secureGet,
+  secureLayout,
   secureReport,
   TOKEN_LIFETIME_MS,
+  ticketOf,
 } from '../support/secure-cluster.ts';
+import { openTerminal } from '../support/terminal.ts';
+import { portsOf } from '../support/yarn-shell.ts';
 
-test('runs, saves and gives its logs from a keytab, and outlives its tokens', { timeout: 400_000 }, async () => {
-  const env = { ...secureEnv, KRB5CCNAME: 'FILE:/nonexistent' };
-  const flags = ['--master', 'yarn', '--num-executors', '1', '--principal', 'guest', '--keytab', keytabOf('guest')];
-  const shell = startShell(flags, { env });
-  onTestFinished(() => shell.end());
-  const id = /application_\d+_\d+/.exec((await shell.run('sc.applicationId')).stdout)[0];
-  const firstTokensEnd = Date.now() + TOKEN_LIFETIME_MS;
-  const count = 'sc.textFile(out).map(n => [n % 2, 1]).reduceByKey((a, b) => a + b).values().sum() + " rows"';
-  const first = await shell.run(`const out = '${id}'; sc.range(100).saveAsTextFile(out)\n${count}`);
-  expect(first.stdout, first.stderr).toContain('100 rows');
+const cwd = mkdtempSync(join(tmpdir(), 'tshell-secure-'));
+afterAll(() => rmSync(cwd, { recursive: true }));
 
-  const held = await shell.run(
-    "sc.onExecutors(() => require('node:fs').readFileSync(process.env.HADOOP_TOKEN_FILE_LOCATION, 'latin1').match(/[A-Z_]+_TOKEN/g)).flat()",
-  );
-  expect(held.stdout, held.stderr).toContain('HDFS_DELEGATION_TOKEN');
-  expect(held.stdout).not.toContain('YARN_AM_RM_TOKEN');
-  expect(await runCli(['status', id], { env: secureEnv })).toMatchObject({
-    code: 0,
-    stdout: expect.stringContaining('RUNNING'),
+const LONG = { timeout: 600_000 };
+const noTicket = { ...secureEnv, KRB5CCNAME: 'FILE:/nonexistent' };
+const SMALL = ['--num-executors', '1', '--executor-memory', '512m'];
+const loginOf = (user) => ['--principal', user, '--keytab', keytabOf(user)];
+const applicationIn = (text) => /application_\d+_\d+/.exec(text)[0];
+
+const SAVE = 'sc.range(100).saveAsTextFile(sc.applicationId)';
+const COUNT =
+  'sc.textFile(sc.applicationId).map(n => [n % 2, 1]).reduceByKey((a, b) => a + b).values().sum() + " rows"';
+const REMOVE = 'sc.fs.rm(sc.applicationId, { recursive: true })';
+const HELD =
+  "sc.onExecutors(() => require('node:fs').readFileSync(process.env.HADOOP_TOKEN_FILE_LOCATION, 'latin1').match(/[A-Z_]+_TOKEN|VAULT_\\w+/g)).flat().join()";
+
+// Its token's kind says whether it went with the submission, and how many jars the provider was shown.
+writeFileSync(
+  join(cwd, 'vault.ts'),
+  `import { randomBytes } from 'node:crypto'
+   import type { CredentialProvider } from 'tshell'
+   export default {
+     name: 'vault',
+     async obtain({ renewer, jars }) {
+       const kind = 'VAULT_' + (renewer ? 'first' : 'later') + '_' + (await jars()).length
+       const token = { kind, service: '', identifier: Buffer.of(1), password: randomBytes(20) }
+       return { tokens: { vault: token }, expiresAt: Date.now() + ${TOKEN_LIFETIME_MS} }
+     },
+   } satisfies CredentialProvider`,
+);
+const VAULT = ['--conf', 'security.credentials.providers=vault.ts'];
+
+/** Tokens that were made before `time` are then of no use. */
+const untilExpiry = (time: number) => sleep(time + TOKEN_LIFETIME_MS - Date.now() + 100);
+
+const hdfsStatus = async (path: string) =>
+  JSON.parse(await secureGet(`${secureCluster().nameNodeUrl}/webhdfs/v1${path}?op=GETFILESTATUS`)).FileStatus;
+
+function nodeProcesses(id: string, role: string) {
+  return containerProcesses(secureLayout.nodes).filter(({ applicationId, pid }) => {
+    return applicationId === id && readFileSync(`/proc/${pid}/cmdline`, 'utf8').endsWith(`\0${role}\0`);
   });
+}
 
-  await expect.poll(() => Date.now() > firstTokensEnd, { timeout: 2 * TOKEN_LIFETIME_MS, interval: 500 }).toBe(true);
-  const later = await shell.run(
-    `sc.requestExecutors(2); sc.waitForExecutors(2)\n${count}\nsc.fs.rm(out, { recursive: true })`,
+test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and shows no secret', LONG, async (t) => {
+  const { expect } = t;
+  const { greeter } = await compileJars(cwd, {
+    greeter: { sources: ['package p; public class Greeter { public static String greet() { return "hello"; } }'] },
+  });
+  const events = ['--conf', 'spark.eventLog.enabled=true', '--conf', `spark.eventLog.dir=file://${cwd}/events`];
+  const flags = ['--master', 'yarn', '--num-executors', '1', '--jars', greeter.path, ...VAULT, ...events];
+  const shell = startShell([...flags, ...loginOf('guest')], { cwd, env: { ...noTicket, NODE_DEBUG: 'tshell-sasl' } });
+  t.onTestFinished(() => shell.end());
+  const id = applicationIn((await shell.run('sc.applicationId')).stdout);
+  const submitted = Date.now();
+  const first = await shell.run(
+    `${SAVE}\n${COUNT}\n${HELD}\nsc.range(1).map(() => Java.type('p.Greeter').greet()).first()`,
   );
-  expect(later.stdout, later.stderr).toContain('100 rows');
+  expect(first.stdout, first.stderr).toMatch(/100 rows.*HDFS_DELEGATION_TOKEN.*VAULT_\w+_1.*hello/s);
+  expect(first.stdout).not.toContain('YARN_AM_RM_TOKEN');
+  expect(shell.output.stderr).toContain('Kerberos and privacy');
+  const failed = await shell.run(
+    "sc.range(1).map(() => { console.log('to the log'); throw new Error('on purpose'); }).count()\nsc.textFile('/absent').count()\n:conf",
+  );
+  expect(failed.stderr).toContain('on purpose');
 
-  expect((await shell.end()).code).toBe(0);
+  const search = new SecretSearch(keytabOf('guest'));
+  search.addProcess(shell.child.pid);
+  search.addContainers(id);
+  const [url] = /http:\/\/127\.0\.0\.1:\d+\/(?!proxy)\S*/.exec((await shell.run(':ui')).stdout);
+  for (const page of PAGES) {
+    const response = await fetch(new URL(page, url));
+    expect(response.status).toBe(200);
+    search.add(page, await response.text());
+  }
+  // Another user of this machine does not have the key in that address.
+  expect((await fetch(new URL('/jobs', url))).status).toBe(403);
+  const status = await runCli(['status', id, ...loginOf('guest')], { env: noTicket });
+  expect(status.stdout, status.stderr).toContain('RUNNING');
+
+  await untilExpiry(submitted);
+  const later = await shell.run(`sc.requestExecutors(2); sc.waitForExecutors(2)\n${COUNT}\n${REMOVE}\n${HELD}`);
+  expect(later.stdout, later.stderr).toMatch(/100 rows.*VAULT_later_1.*VAULT_later_1/s);
+  search.addContainers(id);
+  const logs = await runCli(['logs', id, ...loginOf('guest')], { env: noTicket });
+  expect(search.add('logs', logs.stdout + logs.stderr)).toContain('New tokens for hadoopfs');
+
+  const { code, stdout, stderr } = await shell.end();
+  expect(code).toBe(0);
   await expectNoSecureLeaks([id]);
-  expect(await secureReport(id)).toMatchObject({ user: 'guest', finalStatus: 'SUCCEEDED' });
+  const report = await secureReport(id);
+  expect(report).toMatchObject({ user: 'guest', finalStatus: 'SUCCEEDED' });
+  search.add('output and errors', stdout + stderr);
+  search.add('report', JSON.stringify(report));
+  expect(search.addFolder(join(cwd, 'events'))).not.toEqual([]);
+  expect(search.leaks()).toEqual([]);
+});
+
+test.concurrent('with a keytab a session outlives its tokens alone, and so does its next attempt', LONG, async (t) => {
+  const { expect } = t;
+  const tshell = (args, stdin?) => runCli([...args, ...loginOf(me)], { cwd, env: noTicket, stdin });
+  const started = await tshell(['session', 'start', ...SMALL, ...VAULT, '--conf', 'driver.supervise=true']);
+  expect(started.stderr).toContain('the keytab is in the private staging folder');
+  const [id, submitted] = [applicationIn(started.stdout), Date.now()];
+  t.onTestFinished(() => tshell(['kill', id]));
+  const staging = `/user/${me}/.tshell/staging/${id}`;
+  expect(await hdfsStatus(staging)).toMatchObject({ permission: '700' });
+  expect(await hdfsStatus(`${staging}/login.keytab`)).toMatchObject({ permission: '600' });
+
+  const search = new SecretSearch(keytabOf());
+  const terminal = await openTerminal(['attach', id, ...loginOf(me)], { cwd, env: noTicket });
+  t.onTestFinished(() => terminal.close());
+  expect(await terminal.run(`${SAVE}; ${COUNT}`)).toContain('100 rows');
+  expect(await terminal.run("sc.onExecutors(() => require('node:fs').existsSync('login.keytab'))")).toContain('false');
+  search.addProcess(terminal.pid);
+  search.addContainers(id);
+  const state = search.addFolder(terminal.folder).map((file) => readFileSync(file, 'utf8'));
+  expect(state.join(), 'the history file').toContain('saveAsTextFile');
+  terminal.press('ctrl-d');
+  await terminal.ended;
+  search.add('terminal', terminal.raw());
+  for (const page of PAGES) {
+    const text = await secureGet(`${secureCluster().resourceManagerUrl}/proxy/${id}/${page}`, { args: ['--fail'] });
+    search.add(page, text);
+  }
+
+  await untilExpiry(submitted);
+  const later = await tshell(['attach', id], `${COUNT}\n${HELD}`);
+  expect(later.stdout, later.stderr).toMatch(/100 rows.*VAULT_later/s);
+  process.kill(nodeProcesses(id, 'am')[0].pid, 'SIGKILL');
+  const attempt = async () => {
+    const { amContainerLogs, state } = await secureReport(id);
+    return `${state} ${amContainerLogs}`;
+  };
+  await expect.poll(attempt, { timeout: 240_000, interval: 500 }).toMatch(/^RUNNING .*_02_0+1\//);
+  const again = await tshell(['attach', id], `${COUNT}\n${REMOVE}\n${HELD}`);
+  expect(again.stdout, again.stderr).toMatch(/100 rows.*VAULT_later/s);
+  search.addContainers(id);
+  const logs = await tshell(['logs', id]);
+  expect(search.add('logs', logs.stdout + logs.stderr)).toContain('Attempt 2');
+  expect(search.leaks()).toEqual([]);
+
+  expect(await tshell(['kill', id])).toMatchObject({ code: 0 });
+  await expectNoSecureLeaks([id]);
+  expect(await hdfsStatus(staging)).toBeUndefined();
+});
+
+test.concurrent('without one its owner brings new tokens by attaching, and nobody else gets in', LONG, async (t) => {
+  const { expect } = t;
+  const tshell = (args, stdin?) => runCli(args, { env: secureEnv, stdin });
+  const started = await tshell(['session', 'start', ...SMALL]);
+  expect(started.stderr).toMatch(/its tokens last until .* UTC, and only an attached client gets new ones/);
+  const id = applicationIn(started.stdout);
+  t.onTestFinished(() => tshell(['kill', id]));
+  const first = await tshell(['attach', id], `${SAVE}\n${COUNT}`);
+  expect(first.stdout, first.stderr).toContain('100 rows');
+  const left = Date.now();
+
+  const tickets = await ticketOf('guest');
+  const asGuest = (...args) => runCli(args, { env: { ...secureEnv, KRB5CCNAME: tickets } });
+  const refused = (text) => ({ code: 3, stdout: '', stderr: expect.stringMatching(text) });
+  expect(await asGuest('attach', id, '-e', '1')).toMatchObject(refused(`belongs to ${me}`));
+  expect(await asGuest('logs', id)).toMatchObject(refused(`belongs to ${me}`));
+  const { nameNodeUrl, resourceManagerUrl } = secureCluster();
+  const ticket = `${nameNodeUrl}/webhdfs/v1/user/${me}/.tshell/staging/${id}/ticket.json?op=OPEN`;
+  expect(await secureGet(ticket, { tickets })).toContain('Permission denied');
+  const page = `${resourceManagerUrl}/proxy/${id}/jobs?proxyapproved=true`;
+  expect(await secureGet(page, { tickets })).toContain('guest may not see this application');
+  expect(await secureGet(page)).toContain('saveAsTextFile');
+  // The executor holds shuffle blocks by now, and its port opens only to the secret in that ticket.
+  const [{ pid }] = nodeProcesses(id, 'container');
+  const host = /\bNM_HOST=([^\0]+)/.exec(readFileSync(`/proc/${pid}/environ`, 'utf8'))[1];
+  const address = { host, port: portsOf(pid).listening[0] };
+  await expect(dial(address, createSecret())).rejects.toMatchObject({
+    cause: { code: expect.stringMatching(/^ERR_SSL/) },
+  });
+  (await dial(address, Buffer.from(JSON.parse(await secureGet(ticket)).secret, 'base64'))).close();
+
+  await untilExpiry(left);
+  const later = await tshell(['attach', id], `${COUNT}\n${REMOVE}`);
+  expect(later.stdout, later.stderr).toContain('100 rows');
+  expect(await tshell(['session', 'stop', id])).toMatchObject({ code: 0 });
+  await expectNoSecureLeaks([id]);
+  expect(await hdfsStatus(`/user/${me}/.tshell/staging/${id}`)).toBeUndefined();
 });

@@ -1,20 +1,17 @@
 // What doctor says of logins that fail, and a launch with handed tokens and no login.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
-import { encodeCredentials } from '../../src/hadoop/security/credentials.ts';
-import { fromUrlString, HDFS_TOKEN_KIND } from '../../src/hadoop/webhdfs/tokens.ts';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { findTool } from '../../src/minicluster/kerberos.ts';
-import { runCli } from '../support/cli.ts';
+import { runCli, startShell } from '../support/cli.ts';
 import {
   expectNoSecureLeaks,
+  handedTokens,
   keytabOf,
   principalOf,
-  secureCluster,
   secureEnv,
-  secureGet,
   secureReport,
 } from '../support/secure-cluster.ts';
 
@@ -38,22 +35,35 @@ async function expectFailure(env, flags, step, advice) {
 
 test('no ticket', () => expectFailure(noTicket, [], 'Kerberos', /No Kerberos credentials.*run kinit/s));
 
-test('an expired ticket', async () => {
+test('an expired ticket, after which kinit is enough for a shell that is running', async () => {
   const env = kinit('brief', '-l', '3s');
-  const klist = () => execFileSync(findTool('klist', process.env), ['-s'], { env });
-  await expect
-    .poll(
-      () =>
-        Promise.resolve()
-          .then(klist)
-          .then(
-            () => 'valid',
-            () => 'expired',
-          ),
-      { timeout: 30_000, interval: 500 },
-    )
-    .toBe('expired');
+  const klist = findTool('klist', process.env);
+  await expect.poll(() => spawnSync(klist, ['-s'], { env }).status, { timeout: 30_000, interval: 500 }).toBe(1);
   await expectFailure(env, [], 'Kerberos', /expired.*run kinit/s);
+  const shell = startShell(['--master', 'local[1]'], { env });
+  onTestFinished(() => shell.end());
+  const cell = "sc.fs.mkdir('hdfs:after-kinit'); sc.fs.ls('hdfs:.').map(({ path }) => path).join()";
+  expect((await shell.run(cell)).stderr).toMatch(/expired.*run kinit/s);
+  kinit('brief');
+  const { stdout, stderr } = await shell.run(cell);
+  expect(stdout, stderr).toContain('/user/guest/after-kinit');
+});
+
+test('a clock that is an hour off', () => {
+  const env = kinit('skewed');
+  const file = env.KRB5CCNAME.replace('FILE:', '');
+  // The first field of a ticket cache's header is how far Kerberos is to shift this machine's clock, in seconds.
+  const cache = readFileSync(file);
+  expect(cache.toString('hex', 0, 8)).toBe('0504000c00010008');
+  cache.writeInt32BE(3600, 8);
+  writeFileSync(file, cache);
+  return expectFailure(env, [], 'ResourceManager', /Clock skew too great.*Set this machine's clock/s);
+});
+
+test('a service principal that the KDC does not know', () => {
+  // The KDC refuses before any connection is made.
+  const flags = ['--conf', 'spark.hadoop.dfs.namenode.http-address=alias.invalid:9870'];
+  return expectFailure(secureEnv, flags, 'HDFS', /HTTP\/alias\.invalid.*not found in Kerberos database.*host name/s);
 });
 
 test('a principal of another realm', () =>
@@ -78,20 +88,10 @@ test('the trace shows the steps of a login', async () => {
 });
 
 test('handed tokens run a job as their owner, with no ticket', { timeout: 300_000 }, async () => {
-  const { resourceManagerUrl, nameNodeUrl, defaultFs } = secureCluster();
-  const tickets = kinit('guest').KRB5CCNAME;
-  const post = ['-H', 'Content-Type: application/json', '-d', '{"renewer":"yarn"}'];
-  const yarn = await secureGet(`${resourceManagerUrl}/ws/v1/cluster/delegation-token`, { tickets, args: post });
-  const query = `op=GETDELEGATIONTOKEN&renewer=yarn&kind=${HDFS_TOKEN_KIND}&service=${new URL(defaultFs).host}`;
-  const hdfs = await secureGet(`${nameNodeUrl}/webhdfs/v1/?${query}`, { tickets });
-  const tokens = new Map([
-    ['yarn', fromUrlString(JSON.parse(yarn).token)],
-    ['hdfs', fromUrlString(JSON.parse(hdfs).Token.urlString)],
-  ]);
-  const file = join(folder, 'tokens');
-  writeFileSync(file, encodeCredentials({ tokens, secrets: new Map() }));
-
-  const { code, stdout, stderr } = await runCli(['doctor'], {
+  const file = await handedTokens(folder);
+  // The AM's own connections, to the scheduler and to a node, are by token too.
+  const flags = ['--conf', 'spark.hadoop.hadoop.rpc.protection=integrity'];
+  const { code, stdout, stderr } = await runCli(['doctor', ...flags], {
     env: { ...noTicket, HADOOP_TOKEN_FILE_LOCATION: file, COLUMNS: '200' },
   });
   expect(code, stdout + stderr).toBe(0);

@@ -5,7 +5,8 @@ import { ResourceManager } from '../../src/hadoop/yarn/resource-manager.ts';
 import { createEnvironment } from '../../src/storage/environment.ts';
 import { submissionTokens } from '../../src/yarn/credentials/obtain.ts';
 import { runCli } from '../support/cli.ts';
-import { keytabOf, secureCluster, secureEnv, TOKEN_LIFETIME_MS } from '../support/secure-cluster.ts';
+import { folderWith } from '../support/files.ts';
+import { handedTokens, keytabOf, me, secureCluster, secureEnv, TOKEN_LIFETIME_MS } from '../support/secure-cluster.ts';
 
 Object.assign(process.env, secureEnv);
 const access = loadHadoopConf(secureEnv);
@@ -15,10 +16,23 @@ async function nodesWith(conf, extra = {}) {
   return rm.nodes().finally(() => rm.close());
 }
 
-test('talks to the ResourceManager with privacy', async () => {
-  expect(await nodesWith({})).toHaveLength(2);
-  expect(await nodesWith({ 'hadoop.rpc.protection': 'authentication, PRIVACY' })).toHaveLength(2);
-  await expect(nodesWith({ 'hadoop.rpc.protection': 'integrity' })).rejects.toThrow('offers privacy, but');
+test.each(['authentication', 'integrity', 'privacy'])('talks to the ResourceManager with %s', async (level) => {
+  const flags = ['cluster', '--conf', `spark.hadoop.hadoop.rpc.protection=${level}`];
+  const byToken = { KRB5CCNAME: 'FILE:/nonexistent', HADOOP_TOKEN_FILE_LOCATION: await handedTokens(folderWith()) };
+  for (const [way, env] of Object.entries({ Kerberos: {}, 'a token': byToken })) {
+    const { stdout, stderr } = await runCli(flags, { env: { ...secureEnv, ...env, NODE_DEBUG: 'tshell-sasl' } });
+    expect(stdout, stderr).toContain('RUNNING');
+    expect(stderr).toContain(`${way} and ${level}`);
+  }
+});
+
+test('the user is whom auth_to_local makes of the principal', () => {
+  const userWith = (rules) => {
+    const values = { 'hadoop.hadoop.security.auth_to_local': rules };
+    return createEnvironment(resolveSettings([{ source: 'test', values }]).settings, secureEnv).hadoop.user;
+  };
+  const rule = 'RULE:[1:$1@$0](.*@TSHELL.TEST)s/@.*/_local/';
+  expect([userWith(`${rule} DEFAULT`), userWith(`DEFAULT ${rule}`)]).toEqual([`${me}_local`, me]);
 });
 
 test("checks the server's principal", async () => {
