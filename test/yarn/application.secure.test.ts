@@ -39,7 +39,7 @@ const COUNT =
   'sc.textFile(sc.applicationId).map(n => [n % 2, 1]).reduceByKey((a, b) => a + b).values().sum() + " rows"';
 const REMOVE = 'sc.fs.rm(sc.applicationId, { recursive: true })';
 const HELD =
-  "sc.onExecutors(() => require('node:fs').readFileSync(process.env.HADOOP_TOKEN_FILE_LOCATION, 'latin1').match(/[A-Z_]+_TOKEN|VAULT_\\w+/g)).flat().join()";
+  "sc.onExecutors(() => require('node:fs').readFileSync(process.env.HADOOP_TOKEN_FILE_LOCATION, 'latin1').match(/[A-Z_]+_TOKEN|VAULT_\\w+/g).sort()).flat().join()";
 
 // Its token's kind says whether it went with the submission, and how many jars the provider was shown.
 writeFileSync(
@@ -76,7 +76,10 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   });
   const events = ['--conf', 'spark.eventLog.enabled=true', '--conf', `spark.eventLog.dir=file://${cwd}/events`];
   const flags = ['--master', 'yarn', '--num-executors', '1', '--jars', greeter.path, ...VAULT, ...events];
-  const shell = startShell([...flags, ...loginOf('guest')], { cwd, env: { ...noTicket, NODE_DEBUG: 'tshell-sasl' } });
+  const shell = startShell([...flags, ...loginOf(me), '--proxy-user', 'guest'], {
+    cwd,
+    env: { ...noTicket, NODE_DEBUG: 'tshell-sasl' },
+  });
   t.onTestFinished(() => shell.end());
   const id = applicationIn((await shell.run('sc.applicationId')).stdout);
   const submitted = Date.now();
@@ -85,13 +88,13 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   );
   expect(first.stdout, first.stderr).toMatch(/100 rows.*HDFS_DELEGATION_TOKEN.*VAULT_\w+_1.*hello/s);
   expect(first.stdout).not.toContain('YARN_AM_RM_TOKEN');
-  expect(shell.output.stderr).toContain('Kerberos and privacy');
+  expect(shell.output.stderr).toMatch(/(?=.*Kerberos and privacy)(?=.*Negotiate, \d+ bytes)/s);
   const failed = await shell.run(
     "sc.range(1).map(() => { console.log('to the log'); throw new Error('on purpose'); }).count()\nsc.textFile('/absent').count()\n:conf",
   );
   expect(failed.stderr).toContain('on purpose');
 
-  const search = new SecretSearch(keytabOf('guest'));
+  const search = new SecretSearch(keytabOf());
   search.addProcess(shell.child.pid);
   search.addContainers(id);
   const [url] = /http:\/\/127\.0\.0\.1:\d+\/(?!proxy)\S*/.exec((await shell.run(':ui')).stdout);

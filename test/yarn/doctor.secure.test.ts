@@ -62,8 +62,8 @@ test('a clock that is an hour off', () => {
 
 test('a service principal that the KDC does not know', () => {
   // The KDC refuses before any connection is made.
-  const flags = ['--conf', 'spark.hadoop.dfs.namenode.http-address=alias.invalid:9870'];
-  return expectFailure(secureEnv, flags, 'HDFS', /HTTP\/alias\.invalid.*not found in Kerberos database.*host name/s);
+  const flags = ['--conf', 'spark.hadoop.dfs.namenode.http-address=nn-alias:9870'];
+  return expectFailure(secureEnv, flags, 'HDFS', /HTTP\/nn-alias.*not found in Kerberos database.*host name/s);
 });
 
 test('a principal of another realm', () =>

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { messageOf, TshellError } from '../../errors/error.ts';
 import { confText, type HadoopConf } from '../conf/values.ts';
+import { trace } from '../ipc/trace.ts';
 
 /** Where a login from a keytab is named, so that every thread that has the configuration can make it. */
 export const KEYTAB_KEY = 'tshell.kerberos.keytab';
@@ -95,6 +96,9 @@ const bufferOf = (bytes: Uint8Array) => ({ length: bytes.length, value: bytes.le
 
 function remedyFor(reason: string, hasKeytab: boolean): string {
   if (/skew/i.test(reason)) return "Set this machine's clock: it is too far from the KDC's.";
+  const [, realm] = /Server krbtgt\/([^@]+)@.*not found/i.exec(reason) ?? [];
+  if (realm)
+    return `The server is taken to be in the realm ${realm}, which yours has no trust with. Check its host name, and [domain_realm] in krb5.conf.`;
   if (/Server .*not found/i.test(reason))
     return "Use the host name that is in the daemon's principal, and check its realm in krb5.conf.";
   if (/KDC for|default realm/i.test(reason)) return 'Check the realm and its KDC in krb5.conf (KRB5_CONFIG).';
@@ -228,7 +232,9 @@ export class GssContext {
 export function firstToken(host: string, conf: HadoopConf): Buffer {
   const context = new GssContext(`HTTP@${host}`, conf);
   try {
-    return context.step();
+    const token = context.step();
+    trace('to the web server on %s: Negotiate, %d bytes', host, token.length);
+    return token;
   } finally {
     context.close();
   }
