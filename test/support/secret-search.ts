@@ -16,6 +16,15 @@ function spellings(secret: Buffer): string[] {
   return [secret.toString('latin1'), secret.toString('hex'), secret.join(), ...encoded];
 }
 
+/** A process may end, and its container's folder go, at any time. */
+export function unlessGone<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!/ENOENT|ESRCH|EACCES/.test(error.message)) throw error;
+  }
+}
+
 export class SecretSearch {
   readonly secrets: [name: string, bytes: Buffer][] = [];
   private readonly places: [name: string, text: string][] = [];
@@ -51,15 +60,7 @@ export class SecretSearch {
   /** What its containers hold now is a secret, and how they were started is a place. */
   addContainers(id: string): void {
     for (const { pid } of containerProcesses(secureLayout.nodes).filter(({ applicationId }) => applicationId === id)) {
-      const file = /\bHADOOP_TOKEN_FILE_LOCATION=([^\0]+)/.exec(this.addProcess(pid))?.[1];
-      if (!file) continue;
-      const held = containerCredentials({ HADOOP_TOKEN_FILE_LOCATION: file });
-      for (const { kind, password } of held.tokens.values()) this.secrets.push([kind, Buffer.from(password)]);
-      const secret = Buffer.from(held.secrets.get('tshell.secret'));
-      this.secrets.push(['tshell.secret', secret]);
-      // The search must find a secret where one is.
-      expect(readFileSync(file, 'latin1')).toContain(spellings(secret)[0]);
-      this.addFile(join(file, '../launch_container.sh'));
+      unlessGone(() => this.addContainerProcess(pid));
     }
     expect(this.secrets.map(([name]) => name).join()).toMatch(/(?=.*YARN_AM_RM_TOKEN)(?=.*HDFS_DELEGATION_TOKEN)/);
   }
@@ -70,5 +71,17 @@ export class SecretSearch {
         .filter(([, text]) => spellings(secret).some((form) => text.includes(form)))
         .map(([place]) => `${name} in ${place}`),
     );
+  }
+
+  private addContainerProcess(pid: number): void {
+    const file = /\bHADOOP_TOKEN_FILE_LOCATION=([^\0]+)/.exec(this.addProcess(pid))?.[1];
+    if (!file) return;
+    const held = containerCredentials({ HADOOP_TOKEN_FILE_LOCATION: file });
+    for (const { kind, password } of held.tokens.values()) this.secrets.push([kind, Buffer.from(password)]);
+    const secret = Buffer.from(held.secrets.get('tshell.secret'));
+    this.secrets.push(['tshell.secret', secret]);
+    // The search must find a secret where one is.
+    expect(readFileSync(file, 'latin1')).toContain(spellings(secret)[0]);
+    this.addFile(join(file, '../launch_container.sh'));
   }
 }

@@ -79,7 +79,7 @@ test("a server's principal in a realm that krb5.conf lacks", () =>
     secureEnv,
     ['--conf', 'spark.hadoop.yarn.resourcemanager.principal=yarn/_HOST@OTHER.TEST'],
     'ResourceManager',
-    /OTHER\.TEST.*realm in krb5\.conf/s,
+    /realm OTHER\.TEST.*krb5\.conf/s,
   ));
 
 test('the trace shows the steps of a login', async () => {

@@ -9,7 +9,8 @@ import { listen } from '../../net/channel.ts';
 import { Host } from '../../shell/remote/host.ts';
 import { layDown, mirrored } from '../../shell/remote/parcel.ts';
 import { CONF_FOLDER } from '../../yarn/conf-files.ts';
-import { withContainerKeytab, withLiveTokens } from '../../yarn/credentials/hosted.ts';
+import { withLiveTokens } from '../../yarn/credentials/hosted.ts';
+import { withContainerKeytab } from '../../yarn/credentials/keytab.ts';
 import { type HostNews, type HostOrders, hostHeapMb } from '../../yarn/hosted/plan.ts';
 import { PARCEL_FILE } from '../../yarn/hosted/ticket.ts';
 import { StagingArea } from '../../yarn/staging/area.ts';
@@ -33,7 +34,7 @@ const root = join(folder, 'files');
 const environment = {
   settings,
   cwd: mirrored(root, plan.cwd),
-  hadoop: { ...withContainerKeytab(briefing.hadoop), dir: resolve(CONF_FOLDER) },
+  hadoop: { ...withContainerKeytab(briefing.hadoop, plan.keytabKey), dir: resolve(CONF_FOLDER) },
 };
 
 const area = new StagingArea(briefing.hadoop, settings);

@@ -1,7 +1,7 @@
 /** Where an application's AMs ran. Only the ResourceManager's web server still tells once they have ended. */
 import { TshellError } from '../../errors/error.ts';
 import type { HadoopAccess } from '../conf/values.ts';
-import { textOf } from '../webhdfs/http.ts';
+import { certificateRemedy, textOf } from '../webhdfs/http.ts';
 import { webRequest } from '../webhdfs/login.ts';
 import { reasonOf } from '../webhdfs/name-nodes.ts';
 import { resourceManagerUrls } from '../yarn/addresses.ts';
@@ -35,7 +35,9 @@ export async function masterContainers(
       `Cannot ask the ResourceManager's web server where ${applicationId} ran: ${errors.map(reasonOf).join('; ')}.`,
       {
         fault: 'cluster',
-        remedy: 'Check yarn.resourcemanager.webapp.address, and that this machine can reach it.',
+        remedy:
+          certificateRemedy(errors.map(reasonOf).join()) ??
+          'Check yarn.resourcemanager.webapp.address, and that this machine can reach it.',
       },
     );
   });

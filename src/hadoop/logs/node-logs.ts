@@ -2,7 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import { isTshellError, TshellError } from '../../errors/error.ts';
 import type { HadoopAccess } from '../conf/values.ts';
-import { chunksOf, textOf } from '../webhdfs/http.ts';
+import { certificateRemedy, chunksOf, textOf } from '../webhdfs/http.ts';
 import { webRequest } from '../webhdfs/login.ts';
 import { reasonOf } from '../webhdfs/name-nodes.ts';
 import { webScheme } from '../yarn/addresses.ts';
@@ -83,6 +83,7 @@ export class NodeLogs {
     const fail = (why: string): TshellError =>
       new TshellError('NO_LOGS', `Cannot read the logs of ${containerId} from ${webAddress}: ${why}.`, {
         fault: 'cluster',
+        remedy: certificateRemedy(why),
       });
     const response = await webRequest(this.hadoop, 'GET', url, { timeoutMs: TIMEOUT_MS, signal: this.signal }).catch(
       (error: unknown) => {

@@ -1,50 +1,26 @@
 /**
- * Tokens in cluster mode. A keytab goes through the staging folder to the AM's container, where the driver logs in with
- * it. Without one, only a client has a login, and it sends new tokens for as long as it is attached.
+ * Tokens in cluster mode. With a keytab the driver logs in itself. Without one, only a client has a login, and it sends
+ * new tokens for as long as it is attached.
  */
-import { readFile } from 'node:fs/promises';
-import { posix, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setting } from '../../config/settings.ts';
 import { NOTHING } from '../../deps/artifact.ts';
 import { codeOf } from '../../errors/error.ts';
 import type { HadoopAccess } from '../../hadoop/conf/values.ts';
-import { KEYTAB_KEY } from '../../hadoop/security/gssapi.ts';
 import { replaceTokens } from '../../hadoop/security/token-file.ts';
-import { usesKerberos } from '../../hadoop/webhdfs/login.ts';
-import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
 import type { Rpc } from '../../net/rpc.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import { type Expiries, masterTokenService } from '../../plan/tokens.ts';
 import { hadoopOf } from '../cluster.ts';
-import { KEYTAB_FILE, type StagingArea } from '../staging/area.ts';
-import { resourceOf } from '../staging/runtime.ts';
-import type { Prepared } from '../submission.ts';
 import { withStartupFiles } from './added.ts';
 import { hadoopFsProvider } from './hadoopfs.ts';
+import { keytabOf } from './keytab.ts';
 import { obtainFrom } from './obtain.ts';
 import { startRefreshing } from './refresh.ts';
 
 /** What decides which tokens an application needs, whatever a later client's own settings say. */
 const NEEDS = /^(yarn\.access\.hadoopFileSystems|yarn\.stagingDir|security\.credentials\..*\.enabled)$/;
 const POLL_MS = 500;
-
-const keytabOf = ({ conf }: HadoopAccess): string | undefined => (usesKerberos(conf) ? conf[KEYTAB_KEY] : undefined);
-
-/** The staging folder must be there. As the application's own resource, the node's copy goes when the application ends. */
-export async function withKeytabStaged(area: StagingArea, prepared: Prepared): Promise<Prepared> {
-  const keytab = keytabOf(area.hadoop);
-  if (!keytab) return prepared;
-  const id = formatApplicationId(prepared.id);
-  const path = posix.join(area.folderOf(id).path, KEYTAB_FILE);
-  await area.write(id, KEYTAB_FILE, await readFile(keytab));
-  const status = await area.hdfs.status(path);
-  if (!status) throw new Error(`${path} is gone`);
-  const value = { ...resourceOf(area.authority, path, status, false), visibility: 'APPLICATION' as const };
-  const spec = prepared.context.amContainerSpec;
-  const localResources = [...(spec?.localResources ?? []), { key: KEYTAB_FILE, value }];
-  return { ...prepared, context: { ...prepared.context, amContainerSpec: { ...spec, localResources } } };
-}
 
 /** What the user should know at the start, if any token will expire. */
 export function describeRefresh(hadoop: HadoopAccess, expiries: Expiries): string | undefined {
@@ -55,10 +31,6 @@ export function describeRefresh(hadoop: HadoopAccess, expiries: Expiries): strin
   const time = `${new Date(first).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
   return `its tokens last until ${time}, and only an attached client gets new ones; to run longer alone, give --principal and --keytab`;
 }
-
-/** In the AM's working folder: the login is the container's copy of the keytab. */
-export const withContainerKeytab = (hadoop: HadoopAccess): HadoopAccess =>
-  keytabOf(hadoop) ? { ...hadoop, conf: { ...hadoop.conf, [KEYTAB_KEY]: resolve(KEYTAB_FILE) } } : hadoop;
 
 /** For a host's first read from HDFS. A later attempt has the submission's tokens, which may have ended long ago. */
 export async function withLiveTokens<T>(environment: Environment, read: () => Promise<T>): Promise<T> {

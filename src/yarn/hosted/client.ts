@@ -10,7 +10,8 @@ import type { Rpc } from '../../net/rpc.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import { Application } from '../application.ts';
 import { hadoopOf } from '../cluster.ts';
-import { describeRefresh, refreshFromClient, withKeytabStaged } from '../credentials/hosted.ts';
+import { describeRefresh, refreshFromClient } from '../credentials/hosted.ts';
+import { sealKeytab, withKeytabStaged } from '../credentials/keytab.ts';
 import { whyEnded } from '../diagnosis/application.ts';
 import { asError } from '../diagnosis/explanation.ts';
 import { masterService, REFUSAL_MS } from '../protocol.ts';
@@ -49,7 +50,8 @@ export async function launchHosted(
   const environment = { ...given, settings };
   const area = new StagingArea(hadoopOf(environment), settings);
   const secret = createSecret();
-  const hosted = { plan, archives: await hostArchives() };
+  const keytab = sealKeytab(area.hadoop);
+  const hosted = { plan: { ...plan, keytabKey: keytab?.key }, archives: await hostArchives() };
   const target = setting(settings, 'executor.instances');
   const prepared = await prepare({ rm, area, environment, secret, target, hosted }, reporter);
   const id = formatApplicationId(prepared.id);
@@ -61,7 +63,7 @@ export async function launchHosted(
       area.write(id, TICKET_FILE, Buffer.from(JSON.stringify(ticket))),
       area.write(id, PARCEL_FILE, parcel),
     ]);
-    application = new Application(rm, environment, await withKeytabStaged(area, prepared), {
+    application = new Application(rm, environment, await withKeytabStaged(area, prepared, keytab), {
       progress: ({ detail }) => detail && reporter.progress(detail),
       warning: reporter.warning,
     });

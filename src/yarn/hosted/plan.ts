@@ -13,6 +13,8 @@ export interface HostedPlan {
   readonly cwd: string;
   /** Without one, the application is a session. */
   readonly program?: { readonly file: string; readonly args: readonly string[] };
+  /** Opens the staged keytab, if there is one. */
+  readonly keytabKey?: string;
 }
 
 /** The part of the AM's briefing that makes it host the driver. */

@@ -22,7 +22,8 @@ export interface ApplicationRecord {
 }
 
 const RECORD = 'application.json';
-export const KEYTAB_FILE = 'login.keytab';
+/** The number is the format's version. */
+export const KEYTAB_FILE = 'keytab.sealed.1';
 
 export class StagingArea {
   readonly hdfs: WebHdfs;
