@@ -24,7 +24,7 @@ function badKey(what: string): TshellError {
 }
 
 function deeper(depth: number): number {
-  if (depth > MAX_DEPTH) throw badKey('An object that contains itself');
+  if (depth >= MAX_DEPTH) throw badKey(`An object that contains itself, or is over ${MAX_DEPTH} levels deep,`);
   return depth + 1;
 }
 

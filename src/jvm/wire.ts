@@ -74,7 +74,11 @@ export class Encoder {
   }
 
   private object(value: object, depth: number): void {
-    if (depth > MAX_DEPTH) throw cannotPass('a value that contains itself', 'Pass only the parts that Java needs.');
+    // The list of a call's arguments is a level too.
+    if (depth > MAX_DEPTH + 1) {
+      const what = `a value that contains itself, or is over ${MAX_DEPTH} levels deep,`;
+      throw cannotPass(what, 'Pass only the parts that Java needs.');
+    }
     const reference = this.referenceOf(value);
     if (reference) this.reference(reference);
     else if (Array.isArray(value)) this.items(LIST, value.length, value, depth);

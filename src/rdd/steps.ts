@@ -2,7 +2,7 @@
 
 import type { AnyFunction } from '../codec/code/inspector.ts';
 import type { Projection, UserStep } from '../plan/graph.ts';
-import { badArgument, checkCount, checkFunction } from './arguments.ts';
+import { badArgument, checkCount, checkFunction, checkPartitions } from './arguments.ts';
 import type { Engine } from './engine.ts';
 import { habitWarnings } from './habits.ts';
 import { Lineage } from './lineage.ts';
@@ -59,6 +59,7 @@ export function project(parent: Lineage, step: Projection, name: string = step):
 
 export function unionOf(engine: Engine, parents: readonly Lineage[]): Lineage {
   const partitions = parents.reduce((sum, parent) => sum + parent.partitions, 0);
+  if (partitions) checkPartitions('union', partitions);
   return new Lineage(engine, { name: 'union', op: { type: 'union' }, parents, partitions });
 }
 

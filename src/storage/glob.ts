@@ -2,6 +2,10 @@
  * Hadoop's patterns: `*`, `?`, `[a-c]`, `[^a]` or `[!a]`, `{a,b}` and `\` to escape. Nothing else is special, so
  * `report (1)+*.csv` means what it seems to, which it would not to a library made for shell patterns.
  */
+import { TshellError } from '../errors/error.ts';
+
+/** Braces multiply, and each alternative is a regular expression or a listing. */
+const MAX_ALTERNATIVES = 10_000;
 
 export const isPattern = (text: string): boolean => /[*?[{\\]/.test(text);
 
@@ -18,18 +22,36 @@ export function splitAtCommas(text: string): string[] {
   return parts;
 }
 
-/** Multiplies out the braces that `wanted` picks by their content. */
-export function expandBraces(pattern: string, wanted: (inside: string) => boolean = () => true): string[] {
+/** The choices of the first braces that are wanted, each in its place. */
+function choicesOf(pattern: string, wanted: (inside: string) => boolean): string[] | undefined {
   let [depth, open] = [0, 0];
   for (const { 0: token, index } of pattern.matchAll(/\\.|[{}]/gs)) {
     if (token === '{' && depth++ === 0) open = index;
     if (token !== '}' || depth === 0 || --depth > 0) continue;
     const inside = pattern.slice(open + 1, index);
     if (!wanted(inside)) continue;
-    const whole = (choice: string) => pattern.slice(0, open) + choice + pattern.slice(index + 1);
-    return splitAtCommas(inside).flatMap((choice) => expandBraces(whole(choice), wanted));
+    return splitAtCommas(inside).map((choice) => pattern.slice(0, open) + choice + pattern.slice(index + 1));
   }
-  return [pattern];
+  return undefined;
+}
+
+/** Multiplies out the braces that `wanted` picks by their content. */
+export function expandBraces(pattern: string, wanted: (inside: string) => boolean = () => true): string[] {
+  const [done, waiting] = [[] as string[], [pattern]];
+  for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+    const choices = choicesOf(next, wanted);
+    if (!choices) done.push(next);
+    for (const choice of choices?.reverse() ?? []) waiting.push(choice);
+    if (done.length + waiting.length <= MAX_ALTERNATIVES) continue;
+    throw new TshellError(
+      'BAD_PATH',
+      `The braces in ${pattern.slice(0, 200)} make more than ${MAX_ALTERNATIVES} alternatives.`,
+      {
+        remedy: 'Use *, ? or [a-z] for some of them, or pass the paths in an array.',
+      },
+    );
+  }
+  return done;
 }
 
 const literal = (character: string): string => `\\u{${character.codePointAt(0)?.toString(16)}}`;

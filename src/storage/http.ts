@@ -12,6 +12,7 @@ import { slice } from './slice.ts';
 type Response = AxiosResponse<Readable>;
 
 const NOT_THERE = [404, 410];
+const MAX_REDIRECTS = 20;
 const PAST_THE_END = 416;
 
 function failure(location: Location, error: unknown, signal?: AbortSignal): unknown {
@@ -54,6 +55,7 @@ export function httpFileSystem(timeoutMs: number, ca?: string): FileSystem {
       adapter: 'http',
       httpsAgent: ca && secureAgent(ca),
       responseType: 'stream',
+      maxRedirects: MAX_REDIRECTS,
       headers: {
         Accept: '*/*',
         'Accept-Encoding': 'identity',

@@ -9,7 +9,7 @@ import { createCommand } from '../../src/cli/commands.ts';
 import { layersOf } from '../../src/cli/flags.ts';
 import { withFlinkOptions } from '../../src/cli/session-commands.ts';
 import { resolveSettings } from '../../src/config/settings.ts';
-import { splitCommand } from '../../src/rdd/command-line.ts';
+import { shellWords } from '../../src/config/words.ts';
 import { commands } from '../../src/shell/commands/index.ts';
 import { isCommand, splitCells } from '../../src/shell/syntax.ts';
 import { exchangesOf, root } from './blocks.ts';
@@ -48,7 +48,7 @@ function checkArguments(words) {
 function checkCommands(code) {
   execFileSync('bash', ['-n'], { input: code, stdio: 'pipe' });
   const text = withoutComments(code).replaceAll('\\\n', ' ');
-  for (const [, words] of text.matchAll(TSHELL_CALL)) checkArguments(splitCommand(words));
+  for (const [, words] of text.matchAll(TSHELL_CALL)) checkArguments(shellWords(words));
   for (const [, name] of text.matchAll(/\bnpm (?:run (?:--silent )?|(?=test|start))([\w:-]+)/g))
     expect(Object.keys(scripts)).toContain(name);
   for (const [path] of text.matchAll(/(?<=^|\s)(bench|scripts|examples|test|bin|\.ci)\/[\w./-]+/gm))

@@ -5,7 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect } from 'vitest';
-import { splitCommand } from '../../src/rdd/command-line.ts';
+import { shellWords } from '../../src/config/words.ts';
 import { splitCells } from '../../src/shell/syntax.ts';
 import { isolatedEnv, runCli, startShell } from '../support/cli.ts';
 import { exchangesOf, fileNameOf } from './blocks.ts';
@@ -60,7 +60,7 @@ export class Reader {
 
   async #type(cell, shown = '') {
     const { cwd, env } = this;
-    this.#shell ??= startShell(splitCommand(this.#flags), { cwd, env, binary: await this.#copy?.build() });
+    this.#shell ??= startShell(shellWords(this.#flags), { cwd, env, binary: await this.#copy?.build() });
     const { stdout, stderr } = await this.#shell.run(cell);
     if (!ERROR.test(shown)) expect(stderr, cell).not.toMatch(ERROR);
     expect(missingLine(shown, stdout + stderr), `${cell}printed\n${stdout}${stderr}\nwithout`).toBeUndefined();
