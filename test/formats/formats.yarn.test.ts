@@ -7,6 +7,7 @@ import iconv from 'iconv-lite';
 import { createContext, TaskContext } from 'tshell';
 import { afterAll, expect, test, vi } from 'vitest';
 import {
+  cluster,
   clusterEnv,
   expectNoLeaks,
   fsShell,
@@ -20,7 +21,14 @@ import { folderWith } from '../support/files.ts';
 
 Object.assign(process.env, clusterEnv);
 const root = hdfsScratch('formats');
-const sc = createContext({ master: 'yarn', conf: { 'executor.instances': '1', 'executor.cores': '2' } });
+const sc = createContext({
+  master: 'yarn',
+  conf: {
+    'executor.instances': '1',
+    'executor.cores': '2',
+    'hadoop.fs.viewfs.mounttable.all.link./data': `${cluster().defaultFs}${root}/mounted`,
+  },
+});
 afterAll(async () => {
   const id = sc.applicationId;
   await sc.stop();
@@ -151,4 +159,18 @@ test("exportCsv writes on the driver's machine", () => {
   const file = join(folderWith(), 'report.csv');
   sc.parallelize([{ text: '=1+1' }, { text: 'é' }], 2).exportCsv(file);
   expect(readFileSync(file, 'utf8')).toBe("\ufefftext\r\n'=1+1\r\né\r\n");
+});
+
+test('each format is saved through viewfs:, and read back through it and through webhdfs:', () => {
+  const rows = Array.from({ length: 2000 }, (_, id) => ({ id, text: `"中"\n${id}` }));
+  const web = `${cluster().nameNodeUrl.replace('http', 'webhdfs')}${root}/mounted`;
+  const saves = { csv: 'saveAsCsv', json: 'saveAsJson', parquet: 'saveAsParquet', objectFile: 'saveAsObjectFile' };
+  for (const [format, save] of Object.entries(saves)) {
+    sc.parallelize(rows, 1)[save](`viewfs://all/data/${format} +%`);
+    for (const base of ['viewfs://all/data', web])
+      expect(sc[format](`${base}/${format} +%`, 3).collect()).toEqual(rows);
+  }
+  const parts = [`viewfs://all/data/json*/part-*`, `${web}/json*/part-*`];
+  expect(sc.textFile(parts).count()).toBe(2 * rows.length);
+  expect([sc.wholeTextFiles(parts).count(), sc.binaryFiles(parts).count()]).toEqual([2, 2]);
 });

@@ -1,10 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { serveHttp } from '../support/http.ts';
+import { afterAll, expect, test } from 'vitest';
+import { folderWith } from '../support/files.ts';
+import { selfSigned, serveHttp } from '../support/http.ts';
 import { formatsHarness } from './harness.ts';
 
 const { read, save } = formatsHarness();
+const certificate = selfSigned(folderWith({}, afterAll));
+const trusting = formatsHarness({ 'ssl.caFile': certificate.file });
 const rows = Array.from({ length: 15_000 }, (_, id) => ({ id, text: `a "${id}"\n${'中'.repeat(9)}` }));
 
 const servers = {
@@ -16,6 +19,21 @@ const servers = {
   },
   'neither ranges nor a length': (bytes) => (_, response) => response.writeHead(200).end(bytes),
 };
+
+test('each format is read over https, from a server whose authority is in ssl.caFile', async () => {
+  const saves = { csv: 'saveAsCsv', json: 'saveAsJson', parquet: 'saveAsParquet', objectFile: 'saveAsObjectFile' };
+  const some = rows.slice(0, 500);
+  for (const [format, method] of Object.entries(saves)) {
+    const folder = await save(method, [some]);
+    const part = readdirSync(folder).find((name) => name.startsWith('part-'));
+    const address = await serveHttp(servers.ranges(readFileSync(join(folder, part))), certificate);
+    expect((await trusting.read(format, `https://${address}/data`, 2)).rows).toEqual(some);
+  }
+  const address = await serveHttp(servers.ranges(Buffer.from('a')), certificate);
+  await expect(read('csv', `https://${address}/data`)).rejects.toMatchObject({
+    remedy: expect.stringContaining('ssl.caFile'),
+  });
+});
 
 test.each(Object.keys(servers))('files are read from a web server that gives %s', async (kind) => {
   for (const [method, format] of [
