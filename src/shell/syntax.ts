@@ -81,8 +81,21 @@ export function isCommand(code: string): boolean {
   return /^\s*:[a-z?]/i.test(code);
 }
 
+const QUERY = /^\s*:sql\s/;
+
+/** A query needs no semicolon, so only an open bracket or a last comma shows that more is to come. */
+function isUnfinishedQuery(code: string): boolean {
+  const bare = code.replace(/'[^']*'|"[^"]*"|--.*/g, (part) => (part.startsWith('--') ? '' : '_'));
+  return /,\s*$/.test(bare) || bare.split('(').length > bare.split(')').length;
+}
+
+/** A cell as it must stand in a file, where a query goes on only through indented lines. */
+export const asInScript = (cell: string): string =>
+  QUERY.test(cell) ? cell.replace(/\n\s*\n/g, '\n').replace(/\n(?=\S)/g, '\n  ') : cell;
+
 /** Whether Enter should run `code`, rather than start another line of it. */
 export function isComplete(code: string): boolean {
+  if (QUERY.test(code)) return !isUnfinishedQuery(code);
   if (isCommand(code) && !TAKES_CODE.test(code)) return true;
   const state = new Completeness();
   for (const token of jsTokens(code.replace(TAKES_CODE, ''))) state.add(token);
@@ -111,7 +124,7 @@ const CONTINUES =
 export function firstCell(text: string): { length: number; certain: boolean } | undefined {
   if (isCommand(text) && !TAKES_CODE.test(text)) {
     // A query goes on through the indented lines after it.
-    const isQuery = /^\s*:sql\s/.test(text);
+    const isQuery = QUERY.test(text);
     const line = (isQuery ? /^\s*.*\r?\n(?:[ \t]+\S.*\r?\n)*/ : /^\s*.*\r?\n/).exec(text);
     return line ? { length: line[0].length, certain: !isQuery || text.includes('\n', line[0].length) } : undefined;
   }

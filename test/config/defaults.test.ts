@@ -1,13 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadSettings, parseProperties } from '../../src/config/defaults.ts';
 import { describeSettings } from '../../src/config/describe.ts';
 import { TextReader } from '../../src/config/text-file.ts';
+import { folderWith } from '../support/files.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'tshell-defaults-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = folderWith({}, afterAll);
 
 test.each([
   ['a b', { a: 'b' }],

@@ -1,13 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { JarFile } from '../../src/deps/jar-file.ts';
+import { folderWith } from '../support/files.ts';
 import { zipOf } from '../support/zip.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'tshell-jar-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = folderWith({}, afterAll);
 
 async function read(bytes) {
   writeFileSync(join(folder, 'a.jar'), bytes);

@@ -1,11 +1,10 @@
-import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { appendHistory, readHistory } from '../../src/shell/history-file.ts';
+import { folderWith } from '../support/files.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'tshell-history-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = folderWith({}, afterAll);
 const entry = (code, v = 1) => JSON.stringify({ v, code });
 
 test('cells come back as they were, from a file that only its owner can read', () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { firstCell, isComplete, splitCells } from '../../src/shell/syntax.ts';
+import { asInScript, firstCell, isComplete, splitCells } from '../../src/shell/syntax.ts';
 
 describe('isComplete', () => {
   test.each([
@@ -96,4 +96,10 @@ test('a cell is certain only when a whole later line does not continue it', () =
   expect(firstCell('a\n')).toEqual({ length: 2, certain: false });
   expect(firstCell('a\nel')).toEqual({ length: 2, certain: false });
   expect(firstCell('a\nb\n')).toEqual({ length: 2, certain: true });
+});
+
+test('a query goes on after a comma or inside brackets, and stays one cell in a file', () => {
+  const queries = [':sql select a,', ':sql from (select 1 -- )', ":sql select '(', ','", ':sql select 1 -- a,'];
+  expect(queries.map(isComplete)).toEqual([false, false, true, true]);
+  expect(splitCells(asInScript(':sql select a,\nb\n\nfrom t'))).toEqual([':sql select a,\n  b\n  from t']);
 });

@@ -1,13 +1,10 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { readInto, readTail } from '../../src/storage/local-bytes.ts';
+import { folderWith } from '../support/files.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'tshell-bytes-'));
+const folder = folderWith({ digits: '0123456789' }, afterAll);
 const file = join(folder, 'digits');
-writeFileSync(file, '0123456789');
-afterAll(() => rmSync(folder, { recursive: true }));
 
 test('a range is read whole or not at all', () => {
   const target = Buffer.alloc(3);

@@ -22,6 +22,14 @@ describe('cells', () => {
     expect(await t.run('fromFlag')).toBe('42');
   });
 
+  test("Tab offers a CSV file's columns inside a function of its rows", async () => {
+    writeFileSync(join(folder, 'people.csv'), 'surname,age\nKim,30\n');
+    await t.run("const people = sc.csv('people.csv')");
+    t.type('people.map((person) => person.su\t');
+    await t.waitForLine('tshell> people.map((person) => person.surname');
+    t.press('ctrl-c');
+  });
+
   test('a name can be declared again, and a failed declaration leaves it', async () => {
     await t.run('const a = 1');
     await t.run('class a { static n = 2 }');

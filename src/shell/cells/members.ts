@@ -1,5 +1,9 @@
 /** Completion from live values, for where types say nothing. It reads descriptors only, so no getter or proxy runs. */
+
 import { types } from 'node:util';
+import type { CsvDetails } from '../../formats/csv/layout.ts';
+import { lineageOf } from '../../rdd/action-base.ts';
+import { RDD } from '../../rdd/rdd.ts';
 import type { Completion } from '../protocol.ts';
 import type { Variables } from './variables.ts';
 
@@ -14,7 +18,15 @@ function chainOf(value: unknown): object[] {
   return chain;
 }
 
+/** No job is run to see a row, but the columns of a CSV file are known from its header. */
+function emptyRowOf(rdd: RDD<unknown>): object {
+  const { op } = lineageOf(rdd).recipe;
+  const { details } = (op.type === 'files' ? op.shared : {}) as { details?: Partial<CsvDetails> };
+  return Object.fromEntries((details?.form === 'object' ? (details.names ?? []) : []).map((name) => [name, null]));
+}
+
 function dataOf(value: unknown, name: string): unknown {
+  if (name === '0' && chainOf(value).includes(RDD.prototype)) return emptyRowOf(value as RDD<unknown>);
   const owner = chainOf(value).find((link) => Object.hasOwn(link, name));
   return owner && Object.getOwnPropertyDescriptor(owner, name)?.value;
 }

@@ -9,7 +9,7 @@ import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
 import { registerSource } from '../../errors/frames.ts';
 import { checkAllowed } from '../../storage/allowed.ts';
 import { localFile } from '../../storage/location.ts';
-import { scriptCells, splitCells } from '../syntax.ts';
+import { asInScript, scriptCells, splitCells } from '../syntax.ts';
 import { type Command, type ShellContext, usageError } from './command.ts';
 
 /** The whole argument is one path, so spaces need no quotes, though they may have them. */
@@ -64,7 +64,7 @@ const save: Command<ShellContext> = {
     const file = pathOf(name, shell);
     checkAllowed(localFile(file), shell.thread.environment);
     try {
-      writeFileSync(file, scriptOf(shell.transcript), { flag: name === argument ? 'wx' : 'w' });
+      writeFileSync(file, scriptOf(shell.transcript.map(asInScript)), { flag: name === argument ? 'wx' : 'w' });
     } catch (error) {
       if (codeOf(error) !== 'EEXIST') throw new TshellError('SAVE_FAILED', `Cannot write ${file}: ${messageOf(error)}`);
       throw new TshellError('ALREADY_EXISTS', `${file} exists.`, { remedy: `To replace it: :save ${name} --force` });

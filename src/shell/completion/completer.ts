@@ -11,14 +11,13 @@ import { createLinkEnds, ThreadLink } from '../../net/thread-link.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import type { Completion, ShellEvent, ShellRequest } from '../protocol.ts';
 import type { CommandInfo, PastCell } from '../services.ts';
-import { type Place, placeAtEnd } from './place.ts';
+import { matching } from './matching.ts';
+import { livePath, type Place, placeAtEnd } from './place.ts';
 import { type CompletionThreadData, completionService } from './service.ts';
 
 type Question = Extract<ShellRequest, { type: 'complete' | 'hint' }>;
 
 const LISTING_TIMEOUT_MS = 5000;
-/** `a.b.`, unless it goes on from a call or an index. */
-const MEMBER_OF = /(?<![\w$.)\]])((?:[a-z_$][\w$]*\??\.)+)$/i;
 
 function settingItems(typed: string): Completion[] {
   const prefix = /^(?:spark|tshell)\./.exec(typed)?.[0] ?? '';
@@ -65,7 +64,7 @@ export class Completer {
     if (type === 'hint') return { type, id, signature: await this.hint(question).catch(() => null) };
     const typed = code.slice(place.from, cursor);
     const items = await this.items(place, question).catch(() => []);
-    return { type: 'completions', id, from: place.from, items: items.filter(({ text }) => text.startsWith(typed)) };
+    return { type: 'completions', id, from: place.from, items: matching(items, typed) };
   }
 
   private async hint(question: Question): Promise<string | null> {
@@ -97,10 +96,10 @@ export class Completer {
     const found = await this.inTurn(question, place.start, (at) =>
       this.thread().call(completionService, 'complete', at),
     );
-    if (!found || found.some(({ text }) => text.startsWith(typed))) return found ?? [];
+    if (!found || matching(found, typed).length > 0) return found ?? [];
     if (place.kind === 'string') return paths(false);
-    const path = MEMBER_OF.exec(question.code.slice(Math.max(0, place.from - 200), place.from))?.[1];
-    return path ? this.liveMembers(path.split(/\??\./).slice(0, -1)) : [];
+    const path = livePath(question.code.slice(0, place.from));
+    return path ? this.liveMembers(path) : [];
   }
 
   /** The compiler takes one question at a time; those overtaken while they waited are dropped. */

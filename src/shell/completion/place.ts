@@ -55,3 +55,18 @@ export function placeAtEnd(text: string, commands: readonly CommandInfo[]): Plac
     ? { kind: 'topic', start: head.length, from: place.from }
     : place;
 }
+
+/** `a.b.`, unless it goes on from a call or an index. */
+const MEMBER_OF = /(?<![\w$.)\]])((?:[a-z_$][\w$]*\??\.)+)$/i;
+/** `rows.map(row =>`, and any other method of a variable that is given a function of one parameter. */
+const CALLBACK = /(?<![\w$.)\]])([a-z_$][\w$]*)\s*\.\w+\(\s*(?:async\s*)?\(?([\w$]+)\)?\s*=>/gi;
+/** How far back these patterns look. */
+const REACH = 2000;
+
+/** For text that ends in a dot, the way from a variable to the value before it. A callback's parameter is row `0`. */
+export function livePath(text: string): string[] | undefined {
+  const near = text.slice(-REACH);
+  const [name, ...rest] = MEMBER_OF.exec(near)?.[1].split(/\??\./).slice(0, -1) ?? [];
+  const rows = [...near.matchAll(CALLBACK)].findLast(([, , parameter]) => parameter === name)?.[1];
+  return name === undefined ? undefined : [...(rows ? [rows, '0'] : [name]), ...rest];
+}

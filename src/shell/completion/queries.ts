@@ -1,8 +1,10 @@
 /** Completions, signature hints and types, from the language service. */
+
 import type TypeScript from 'typescript';
 import { TshellError } from '../../errors/error.ts';
 import type { Completion } from '../protocol.ts';
 import { ASIDE } from './cell-modules.ts';
+import { matching } from './matching.ts';
 import type { Project } from './project.ts';
 import { ts } from './typescript.ts';
 
@@ -42,8 +44,10 @@ export function completions(project: Project, code: string, cursor: number): Com
   const at = project.draft(code) + cursor;
   const found = project.service.getCompletionsAtPosition(project.draftFile, at, { includeSymbol: true });
   const typed = /[\p{ID_Continue}$]*$/u.exec(code.slice(Math.max(0, cursor - 200), cursor))?.[0] ?? '';
-  const entries = (found?.entries ?? [])
-    .filter(({ name, kind }) => kind === 'string' || (name.startsWith(typed) && kind !== 'warning'))
+  const all = (found?.entries ?? [])
+    .filter(({ kind }) => kind !== 'warning')
+    .map((entry) => ({ ...entry, text: entry.name }));
+  const entries = (all.some(({ kind }) => kind === 'string') ? all : matching(all, typed))
     .filter(({ name, kindModifiers }) => !name.includes(ASIDE) && !kindModifiers?.includes('deprecated'))
     .sort((a, b) => (a.sortText + a.name < b.sortText + b.name ? -1 : 1));
   const { checker, file } = project.checked();

@@ -1,4 +1,5 @@
 /** The completion menu. The selected item stands in the text at once, so that typing on accepts it. */
+import { matching } from '../../shell/completion/matching.ts';
 import type { Completion } from '../../shell/protocol.ts';
 import type { Key } from '../terminal/keys.ts';
 import { insert, left, replace, type TextBuffer } from './buffer.ts';
@@ -10,12 +11,6 @@ function commonPrefix(items: readonly Completion[]): string {
     while (!text.startsWith(prefix.slice(0, end))) end = left({ text: prefix, cursor: end });
     return prefix.slice(0, end);
   }, items[0].text);
-}
-
-/** Those that start with `typed`: in the same case if any do, else in any. */
-function matching(items: readonly Completion[], typed: string): Completion[] {
-  const exact = items.filter(({ text }) => text.startsWith(typed));
-  return exact.length > 0 ? exact : items.filter(({ text }) => text.toLowerCase().startsWith(typed.toLowerCase()));
 }
 
 /**

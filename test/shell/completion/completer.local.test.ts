@@ -1,13 +1,8 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { Completer } from '../../../src/shell/completion/completer.ts';
+import { folderWith } from '../../support/files.ts';
 
-const cwd = mkdtempSync(join(tmpdir(), 'tshell-completion-'));
-mkdirSync(join(cwd, 'books'));
-writeFileSync(join(cwd, 'bounds.ts'), 'export const limits = { upper: 1 }');
-afterAll(() => rmSync(cwd, { recursive: true }));
+const cwd = folderWith({ 'books/a.txt': '', 'bounds.ts': 'export const limits = { upper: 1 }' }, afterAll);
 
 const completer = new Completer({ settings: {}, cwd }, async (path) => [{ text: `live_${path}`, kind: 'property' }]);
 completer.commands = [
@@ -46,6 +41,8 @@ test.each([
   ['{ a: limits.§ }', ['upper']],
   [':time limits.', ['upper']],
   [':t', [':time', ':type']],
+  ['words.reduceby', ['reduceByKey', 'reduceByKeyLocally']],
+  ['loose.map((row) => 1 + row.a.', ['live_loose,0,a']],
   ['loose.a.', ['live_loose,a']],
   ["sc.conf.get('spark.executor.ins", ['spark.executor.instances']],
   ["sc.textFile('bo§')", ['books/', 'bounds.ts']],
