@@ -77,8 +77,20 @@ it('counts through a span exactly, within 32 bits and across their edge', async 
 const steps = {
   map: [([k, v]) => [v, k + 1], (row, fn) => [fn(row)]],
   filter: [([, v]) => v % 3, (row, fn) => (fn(row) ? [row] : [])],
+  flatMap: [
+    ([k, v]) =>
+      [
+        [k, v],
+        [v, k],
+        [k, 2],
+      ].slice(k % 4),
+    (row, fn) => fn(row),
+  ],
   mapValues: [(v) => v + 2, ([k, v], fn) => [[k, fn(v)]]],
-  flatMapValues: [(v) => [v, 1].slice(v % 3), ([k, v], fn) => fn(v).map((each) => [k, each])],
+  flatMapValues: [
+    (v) => (v % 11 === 10 ? new Set([v, 1]) : [v, 1].slice(v % 3)),
+    ([k, v], fn) => [...fn(v)].map((each) => [k, each]),
+  ],
 };
 
 it('calls each function once a row and keeps the order, wherever the first promise comes', async () => {

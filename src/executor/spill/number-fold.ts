@@ -2,8 +2,7 @@
  * The inner loop of combining numbers by key. Each `merge` gets a copy of its own, into which V8 can inline it. The
  * loop then calls nothing and boxes nothing, and its waits for memory overlap.
  */
-import { runInThisContext } from 'node:vm';
-import { GENERATED } from '../../errors/frames.ts';
+import { generatedLoop } from '../generated.ts';
 
 type Merge = (total: unknown, value: unknown) => unknown;
 
@@ -46,16 +45,6 @@ function foldNumbers(
 
 export type NumberFold = typeof foldNumbers;
 
-const KEPT_FOLDS = 200;
-const folds = new Map<string, NumberFold>();
-let compiled = 0;
-
 export function numberFoldFor(merge: Merge): NumberFold {
-  const text = Function.prototype.toString.call(merge);
-  // V8 shares what it has learnt between equal sources; the number keeps them apart.
-  const fold =
-    folds.get(text) ?? runInThisContext(`'use strict'; (${foldNumbers}) // ${++compiled}`, `${GENERATED}fold`);
-  if (folds.size >= KEPT_FOLDS) folds.clear();
-  folds.set(text, fold);
-  return fold;
+  return generatedLoop('numberFold', [merge], () => `'use strict'; () => ${foldNumbers}`);
 }

@@ -3,7 +3,8 @@
  * shared operator would see every function and inline none. A pair stays in two variables until something needs the array.
  *
  * A loop is a generator, so that it can give out batches and wait for promises. But V8 lifts no check out of a loop that
- * has a `yield` in it, which can triple its time. So a fold starts in a plain function, and leaves that at the first promise.
+ * has a `yield` in it, which can triple its time. So a fold starts in a plain function, and leaves that at the first promise,
+ * or the first result of a flatMap that is not an array.
  */
 import type { Projection, UserStep } from '../../plan/graph.ts';
 
@@ -26,11 +27,6 @@ export interface LoopSpec {
   readonly hasUntil: boolean;
 }
 
-/** Whether a promise is the only thing that could make this loop yield. */
-export function canBePlain(steps: readonly StepKind[], tail: Tail): boolean {
-  return (tail === 'fold' || tail === 'foldPairs') && !steps.some((kind) => kind.startsWith('flatMap'));
-}
-
 /** Expressions for the row in hand. */
 type Row = { readonly whole: string } | { readonly key: string; readonly value: string };
 
@@ -48,18 +44,32 @@ function guarded(code: string, row: Row): string {
   return `try { ${code} } catch (error) { throw blame(error, ${whole(row)}); }\n`;
 }
 
-function call({ isPlain }: LoopSpec, n: number, argument: string, row: Row): string {
-  const onPromise = isPlain
-    ? `{ run.total = total; return { index: i, step: ${n}, row: ${whole(row)}, promise: r${n} }; }`
-    : `r${n} = yield* wait(r${n});`;
+/** A loop's spec, and an `Unfinished` for each flatMap that the code in hand is inside, the last first. */
+type Place = LoopSpec & { readonly inside: readonly string[] };
+
+const unfinished = (n: number, row: Row, result: string) => `{ step: ${n}, row: ${whole(row)}, result: ${result} }`;
+
+function pause({ inside }: Place, n: number, row: Row): string {
+  return `{ run.total = total; return { index: i, unfinished: [${[unfinished(n, row, `r${n}`), ...inside]}] }; }`;
+}
+
+function call(spec: Place, n: number, argument: string, row: Row): string {
+  const onPromise = spec.isPlain ? pause(spec, n, row) : `r${n} = yield* wait(r${n});`;
   const awaited = `if (typeof r${n} === 'object' && r${n} instanceof Promise) ${onPromise}`;
   return `let r${n};\n${guarded(`r${n} = f${n}(${argument}); ${awaited}`, row)}`;
 }
 
-function each(n: number, row: Row, body: string): string {
+/** Runs the steps after `n` on each item of its result, which is in `y${n}` and makes the row `next`. */
+function each(spec: Place, n: number, row: Row, next: Row): string {
+  if (spec.isPlain) {
+    const inside = [unfinished(n, row, `r${n}.slice(j${n} + 1)`), ...spec.inside];
+    const head = `for (let j${n} = 0; j${n} < r${n}.length; j${n}++) {\nconst y${n} = r${n}[j${n}];`;
+    const loop = guarded(`${head}\n${body({ ...spec, inside }, n + 1, next)}}`, row);
+    return `if (!Array.isArray(r${n})) ${pause(spec, n, row)}\n${loop}`;
+  }
   const rows = `Array.isArray(r${n}) ? r${n} : run.iterate(${n}, r${n})`;
   const skipWait = `if (typeof y${n} === 'object' && y${n} instanceof Wait) { yield y${n}; continue; }`;
-  return guarded(`for (const y${n} of ${rows}) {\n${skipWait}\n${body}}`, row);
+  return guarded(`for (const y${n} of ${rows}) {\n${skipWait}\n${body(spec, n + 1, next)}}`, row);
 }
 
 function tailCode({ tail, hasStart, hasUntil }: LoopSpec, row: Row, n: number): string {
@@ -74,7 +84,7 @@ function tailCode({ tail, hasStart, hasUntil }: LoopSpec, row: Row, n: number): 
   return code + guarded(`total = f${n}(total, ${key}, ${value});`, { key, value });
 }
 
-function body(spec: LoopSpec, n: number, row: Row): string {
+function body(spec: Place, n: number, row: Row): string {
   const kind = spec.steps[n];
   if (!kind) return tailCode(spec, row, n);
   const rest = (next: Row): string => body(spec, n + 1, next);
@@ -85,7 +95,7 @@ function body(spec: LoopSpec, n: number, row: Row): string {
     if (kind === 'map') return called + rest({ whole: `r${n}` });
     if (kind === 'filter') return `${called}if (!r${n}) continue;\n${rest({ whole: x })}`;
     if (kind === 'keyBy') return called + rest({ key: `r${n}`, value: x });
-    return called + each(n, { whole: x }, rest({ whole: `y${n}` }));
+    return called + each(spec, n, { whole: x }, { whole: `y${n}` });
   }
   const [code, key, value] = unpack(row, n, kind === 'keys' || kind === 'values');
   const pair = { key, value };
@@ -99,7 +109,7 @@ function body(spec: LoopSpec, n: number, row: Row): string {
     case 'mapValues':
       return code + call(spec, n, value, pair) + rest({ key, value: `r${n}` });
     case 'flatMapValues':
-      return code + call(spec, n, value, pair) + each(n, pair, rest({ key, value: `y${n}` }));
+      return code + call(spec, n, value, pair) + each(spec, n, pair, { key, value: `y${n}` });
     case 'keyByKey':
       return `${code}${call(spec, n, key, pair)}const x${n} = ${whole(pair)};\n${rest({ key: `r${n}`, value: `x${n}` })}`;
   }
@@ -143,7 +153,7 @@ export function loopSource(spec: LoopSpec): string {
 const { out, until } = run, ${functions.join(', ')};
 let { total, isEmpty } = run;
 ${head}
-${body(spec, spec.firstStep, row)}}
+${body({ ...spec, inside: [] }, spec.firstStep, row)}}
 run.total = total;
 return false;
 }`;

@@ -5,8 +5,8 @@ import { TshellError } from '../../errors/error.ts';
 import type { PairBatch } from '../spill/pairs.ts';
 import { Batcher } from './batcher.ts';
 import { badRow, preview } from './blame.ts';
-import { canBePlain, type Shape, type StepKind, type Tail } from './loop-source.ts';
-import { type Loop, loopFor, type Pause, type PlainLoop } from './loops.ts';
+import type { Shape, StepKind, Tail } from './loop-source.ts';
+import { type Loop, loopFor, type PlainLoop, type Unfinished } from './loops.ts';
 import { type Batch, Encoded, Span, type Stream, Wait, type Work } from './stream.ts';
 import type { TaskRun } from './task-run.ts';
 
@@ -84,10 +84,10 @@ const MAX_STEPS = 24;
 /** Each layout of columns needs a loop of its own, which starts cold. Rows whose layout keeps changing are decoded whole. */
 const MAX_CHANGES = 8;
 
-/** Takes one row on from the step that gave a promise for it, without calling that step's function again. */
-function* finishRow(loop: Loop, { step, row, promise }: Pause, run: LoopState): Generator<unknown, boolean, void> {
+/** Takes one row on from the step where a plain loop left it, without calling that step's function again. */
+function* finishRow(loop: Loop, { step, row, result }: Unfinished, run: LoopState): Generator<unknown, boolean, void> {
   const fn = run.functions[step];
-  run.functions[step] = () => promise;
+  run.functions[step] = () => result;
   const isDone = yield* loop([row], 0, run);
   run.functions[step] = fn;
   return isDone;
@@ -131,7 +131,7 @@ export class Pipeline {
     const [hasStart, hasUntil] = [!run.isEmpty, run.until !== undefined];
     const compile = (shape: Shape, isPlain: boolean, firstStep = 0): Loop | PlainLoop =>
       loopFor({ shape, steps, tail, firstStep, isPlain, hasStart, hasUntil }, run.functions);
-    let isPlain = canBePlain(steps, tail);
+    let isPlain = tail === 'fold' || tail === 'foldPairs';
     let changes = 0;
     let last: { shape: Shape; loop: Loop | PlainLoop } | undefined;
     for (const item of this.source) {
@@ -155,8 +155,10 @@ export class Pipeline {
       if (typeof end === 'object') {
         isPlain = false;
         last = { shape, loop: compile(shape, false) };
-        const isDone = yield* finishRow(compile('rows', false, end.step) as Loop, end, run);
-        end = isDone || (yield* (last.loop as Loop)(batch, end.index + 1, run));
+        for (const part of end.unfinished) {
+          if (yield* finishRow(compile('rows', false, part.step) as Loop, part, run)) return;
+        }
+        end = yield* (last.loop as Loop)(batch, end.index + 1, run);
       }
       if (end) return;
     }
