@@ -19,9 +19,19 @@ export function corrupt(why: string): TshellError {
   return new TshellError('CORRUPT_DATA', `Cannot decode the data: ${why}.`);
 }
 
+/** The room that the last writer finished with. Growing a new one for each batch keeps the collector busy. */
+let spare: Buffer | undefined;
+const MAX_SPARE_BYTES = 2 ** 20;
+const NO_ROOM = Buffer.alloc(0);
+
 export class ByteWriter {
   length = 0;
-  #buffer = Buffer.allocUnsafe(1024);
+  #buffer: Buffer;
+
+  constructor() {
+    this.#buffer = spare ?? Buffer.allocUnsafe(1024);
+    spare = undefined;
+  }
 
   #reserve(size: number): void {
     if (this.length + size <= this.#buffer.length) return;
@@ -83,11 +93,12 @@ export class ByteWriter {
     return true;
   }
 
-  /** A copy that owns its ArrayBuffer, so that it can be transferred. */
-  finish(): Uint8Array {
-    const result = Buffer.allocUnsafeSlow(this.length);
+  /** Ends the writing with a copy, which by default owns its ArrayBuffer and so can be transferred. */
+  finish(result = Buffer.allocUnsafeSlow(this.length)): Uint8Array {
     this.#buffer.copy(result, 0, 0, this.length);
-    return new Uint8Array(result.buffer, 0, this.length);
+    if (this.#buffer.length <= MAX_SPARE_BYTES) spare = this.#buffer;
+    this.#buffer = NO_ROOM;
+    return new Uint8Array(result.buffer, result.byteOffset, this.length);
   }
 }
 

@@ -20,14 +20,19 @@ const Format = { graph: 1, columns: 2 } as const;
  */
 export function encodeRows(rows: ArrayLike<unknown>, options?: { readonly compact: boolean }): Uint8Array {
   const out = new ByteWriter();
+  writeRows(out, rows, options?.compact);
+  return out.finish();
+}
+
+export function writeRows(out: ByteWriter, rows: ArrayLike<unknown>, compact = false): void {
+  const start = out.length;
   out.byte(Format.columns);
   out.count(rows.length);
-  if (!new ColumnWriter(out, options?.compact === true).write(rows)) {
-    out.length = 0;
+  if (!new ColumnWriter(out, compact).write(rows)) {
+    out.length = start;
     out.byte(Format.graph);
     encodeValue(out, Array.from(rows), { rootName: 'rows', classesApart: true });
   }
-  return out.finish();
 }
 
 export function decodeRows(bytes: Uint8Array): unknown[] {

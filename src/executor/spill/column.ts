@@ -1,12 +1,17 @@
 const NO_NUMBERS = new Float64Array(0);
 const scratch = new Float64Array(2 ** 15);
 
-function areInt32(numbers: Float64Array): boolean {
-  for (let i = 0; i < numbers.length; i++) {
+/** A copy of some numbers, as 32-bit integers if they all are. */
+function narrowCopy(numbers: Float64Array, start: number, end: number): Int32Array | Float64Array {
+  if ((numbers[start] | 0) !== numbers[start]) return numbers.slice(start, end);
+  const integers = new Int32Array(end - start);
+  for (let i = start; i < end; i++) {
     const number = numbers[i];
-    if ((number | 0) !== number || Object.is(number, -0)) return false;
+    const integer = number | 0;
+    if (integer !== number || (integer === 0 && 1 / number < 0)) return numbers.slice(start, end);
+    integers[i - start] = integer;
   }
-  return true;
+  return integers;
 }
 
 /**
@@ -48,7 +53,10 @@ export class Column {
   append(values: ArrayLike<unknown>): void {
     if (this.items === undefined && (values instanceof Int32Array || values instanceof Float64Array)) {
       this.reserve(values.length);
-      this.numbers.set(values, this.length);
+      const { numbers, length } = this;
+      // `set` is slow between arrays of different types.
+      if (values instanceof Float64Array) numbers.set(values, length);
+      else for (let i = 0; i < values.length; i++) numbers[length + i] = values[i];
       this.length += values.length;
     } else {
       for (let i = 0; i < values.length; i++) this.push(values[i]);
@@ -58,17 +66,16 @@ export class Column {
   /** A copy of the values from `start` up to `end`. */
   slice(start: number, end: number): ArrayLike<unknown> {
     if (this.items !== undefined) return this.items.slice(start, end);
-    const numbers = this.numbers.subarray(start, end);
-    return areInt32(numbers) ? new Int32Array(numbers) : numbers.slice();
+    return narrowCopy(this.numbers, start, end);
   }
 
   /** The values at the indexes that `order` lists from `start` up to `end`. */
   gather(order: Int32Array, start: number, end: number): ArrayLike<unknown> {
     if (this.items !== undefined) return this.pick(order, start, end);
     const { numbers } = this;
-    const gathered = end - start <= scratch.length ? scratch.subarray(0, end - start) : new Float64Array(end - start);
+    const gathered = end - start <= scratch.length ? scratch : new Float64Array(end - start);
     for (let i = start; i < end; i++) gathered[i - start] = numbers[order[i]];
-    return areInt32(gathered) ? new Int32Array(gathered) : gathered.slice();
+    return narrowCopy(gathered, 0, end - start);
   }
 
   /** As `gather`, but always an array. */

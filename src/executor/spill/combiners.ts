@@ -9,6 +9,7 @@ import { Column } from './column.ts';
 import { detached, KeyTable } from './key-table.ts';
 import { type NumberFold, numberFoldFor } from './number-fold.ts';
 import { BATCH_ROWS, type PairBatch } from './pairs.ts';
+import { prefetch } from './prefetch.ts';
 import { estimateSize, Meter, spread } from './size.ts';
 import type { Lease } from './workspace.ts';
 
@@ -109,6 +110,7 @@ export class Combiners {
     this.rows += ids.length;
     this.fold ??= numberFoldFor(merge);
     const state = { totals: values.openNumbers(ids.length), size: values.length, row: start };
+    prefetch(state.totals, ids, ids.length);
     try {
       let result = this.fold(state, ids, incoming, end, create, merge);
       values.length = state.size;

@@ -46,23 +46,30 @@ export function fingerprint(key: unknown, words: Int32Array, at: number): void {
   words[at + 2] = HASHED;
 }
 
-/** Shifts the characters into the words from the low end. False if they do not fit. */
+/** Four characters as one word, or -1 if one is wider than a byte. (So is `ÿÿÿÿ`, which is then merely hashed.) */
+function packFour(key: string, at: number): number {
+  const a = codeUnitAt(key, at);
+  const b = codeUnitAt(key, at + 1);
+  const c = codeUnitAt(key, at + 2);
+  const d = codeUnitAt(key, at + 3);
+  return (a | b | c | d) > 0xff ? -1 : a | (b << 8) | (c << 16) | (d << 24);
+}
+
+/** Whole fours of characters fill the first words, and the rest go in the third. False if they do not fit. */
 function packString(key: string, words: Int32Array, at: number): boolean {
   const { length } = key;
   if (length > MAX_CHARACTERS) return false;
-  let low = 0;
-  let middle = 0;
-  let high = 0;
+  const first = length < 4 ? 0 : packFour(key, 0);
+  const second = length < 8 ? 0 : packFour(key, 4);
+  let rest = 0;
   let seen = 0;
-  for (let i = 0; i < length; i++) {
+  for (let i = length & ~3; i < length; i++) {
     const code = codeUnitAt(key, i);
     seen |= code;
-    high = (high << 8) | (middle >>> 24);
-    middle = (middle << 8) | (low >>> 24);
-    low = (low << 8) | code;
+    rest = (rest << 8) | code;
   }
-  words[at] = low;
-  words[at + 1] = middle;
-  words[at + 2] = high | (STRING + (length << 24));
-  return seen <= 0xff;
+  words[at] = first;
+  words[at + 1] = second;
+  words[at + 2] = rest | (STRING + (length << 24));
+  return seen <= 0xff && first !== -1 && second !== -1;
 }

@@ -6,7 +6,8 @@
  *
  * Numbers are little-endian. A column is int32s, float64s, or whatever `encodeRows` makes of it.
  */
-import { decodeRows, encodeRows } from '../../codec/rows.ts';
+import { ByteWriter } from '../../codec/bytes.ts';
+import { decodeRows, writeRows } from '../../codec/rows.ts';
 import { TshellError } from '../../errors/error.ts';
 import type { PairBatch } from './pairs.ts';
 
@@ -16,20 +17,22 @@ const ROWS = 0;
 const INT32 = 1;
 const FLOAT64 = 2;
 
-type Encoded = Uint8Array | Int32Array | Float64Array;
+const BLANK_HEADER = new Uint8Array(HEADER_BYTES);
 
-export function encodeFrame(batch: PairBatch): Uint8Array {
-  const keys = encodeColumn(batch.keys);
-  const values = encodeColumn(batch.values);
-  const frame = Buffer.allocUnsafe(HEADER_BYTES + keys.byteLength + values.byteLength);
-  const view = viewOf(frame);
+export function encodeFrame({ keys, values }: PairBatch): Uint8Array {
+  const out = new ByteWriter();
+  out.raw(BLANK_HEADER);
+  const keyKind = writeColumn(out, keys);
+  const middle = out.length;
+  const valueKind = writeColumn(out, values);
+  const frame = Buffer.allocUnsafe(out.length);
+  out.finish(frame);
   frame[0] = VERSION;
-  frame[1] = writeColumn(keys, frame, view, HEADER_BYTES);
-  frame[2] = writeColumn(values, frame, view, HEADER_BYTES + keys.byteLength);
-  frame[3] = 0;
-  view.setUint32(4, batch.keys.length, true);
-  view.setUint32(8, keys.byteLength, true);
-  view.setUint32(12, values.byteLength, true);
+  frame[1] = keyKind;
+  frame[2] = valueKind;
+  frame.writeUInt32LE(keys.length, 4);
+  frame.writeUInt32LE(middle - HEADER_BYTES, 8);
+  frame.writeUInt32LE(frame.length - middle, 12);
   return frame;
 }
 
@@ -78,43 +81,30 @@ function decodeFrame(frame: Uint8Array): PairBatch {
   const rows = view.getUint32(4, true);
   const middle = HEADER_BYTES + view.getUint32(8, true);
   const column = (kind: number, start: number, end: number): ArrayLike<unknown> => {
-    if (kind === INT32 && end - start === 4 * rows) return readIntegers(view, start, rows);
-    if (kind === FLOAT64 && end - start === 8 * rows) return readFloats(view, start, rows);
-    const values = kind === ROWS ? decodeRows(frame.subarray(start, end)) : undefined;
+    const bytes = frame.subarray(start, end);
+    if (kind === INT32 && bytes.length === 4 * rows) return readNumbers(new Int32Array(rows), bytes);
+    if (kind === FLOAT64 && bytes.length === 8 * rows) return readNumbers(new Float64Array(rows), bytes);
+    const values = kind === ROWS ? decodeRows(bytes) : undefined;
     if (values?.length !== rows) throw damaged('a column does not match its header');
     return values;
   };
   return { keys: column(frame[1], HEADER_BYTES, middle), values: column(frame[2], middle, frame.length) };
 }
 
-function encodeColumn(values: ArrayLike<unknown>): Encoded {
-  return values instanceof Int32Array || values instanceof Float64Array ? values : encodeRows(values);
-}
-
 /** Returns the column's kind. */
-function writeColumn(column: Encoded, frame: Uint8Array, view: DataView, at: number): number {
-  if (column instanceof Int32Array) {
-    for (let i = 0; i < column.length; i++) view.setInt32(at + 4 * i, column[i], true);
-    return INT32;
+function writeColumn(out: ByteWriter, values: ArrayLike<unknown>): number {
+  if (values instanceof Int32Array || values instanceof Float64Array) {
+    out.raw(values);
+    return values instanceof Int32Array ? INT32 : FLOAT64;
   }
-  if (column instanceof Float64Array) {
-    for (let i = 0; i < column.length; i++) view.setFloat64(at + 8 * i, column[i], true);
-    return FLOAT64;
-  }
-  frame.set(column, at);
+  writeRows(out, values);
   return ROWS;
 }
 
-function readIntegers(view: DataView, at: number, rows: number): Int32Array {
-  const values = new Int32Array(rows);
-  for (let i = 0; i < rows; i++) values[i] = view.getInt32(at + 4 * i, true);
-  return values;
-}
-
-function readFloats(view: DataView, at: number, rows: number): Float64Array {
-  const values = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) values[i] = view.getFloat64(at + 8 * i, true);
-  return values;
+/** Copied, because a typed array must be aligned. */
+function readNumbers<T extends Int32Array | Float64Array>(numbers: T, bytes: Uint8Array): T {
+  new Uint8Array(numbers.buffer).set(bytes);
+  return numbers;
 }
 
 function viewOf(bytes: Uint8Array): DataView {

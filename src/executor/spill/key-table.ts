@@ -8,6 +8,7 @@
 import { keysEqual } from '../../codec/keys.ts';
 import { Column } from './column.ts';
 import { fingerprint, HASHED, isInt32, PAIR, PRINT_WORDS } from './fingerprint.ts';
+import { prefetch } from './prefetch.ts';
 import { Meter } from './size.ts';
 
 /** Keys that are looked up together. */
@@ -137,15 +138,14 @@ export class KeyTable {
  * Sets the ids of the waiting rows whose fingerprint alone finds them, at the first try. Lists the others in `misses`,
  * and counts them. A hash has yet to be confirmed, and a number may have to move to the direct array.
  *
- * A large table misses the processor's cache at nearly every key. So the slots are first only read, and no loop here
- * has anything to decide, which lets the waits overlap.
+ * No loop here has anything to decide, so the processor never guesses wrong.
  */
 function findAtHome(slots: Int32Array, count: number, ids: Int32Array): number {
   const { prints, homes, waiting, misses } = scratch;
   const mask = slots.length - SLOT_WORDS;
   const step = PRINT_WORDS;
   for (let i = 0; i < count; i++) homes[i] = hashOf(prints, i * step);
-  for (let i = 0; i < count; i++) misses[i] = slots[homes[i] & mask];
+  prefetch(slots, homes, count, mask);
   let missed = 0;
   for (let i = 0, print = 0; i < count; i++, print += step) {
     const at = homes[i] & mask;

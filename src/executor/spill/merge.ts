@@ -36,12 +36,13 @@ export function* mergeRuns(runs: readonly Iterable<PairBatch>[], ascending: bool
 
 /** A batch ends where one of its sources does, so it never keeps more alive than the cursors did. */
 function nextBatch(heap: Cursor[], sign: number): PairBatch {
-  const keys: unknown[] = [];
-  const values: unknown[] = [];
-  for (let more = true; more && keys.length < BATCH_ROWS; ) {
+  const keys: unknown[] = new Array(BATCH_ROWS);
+  const values: unknown[] = new Array(BATCH_ROWS);
+  let rows = 0;
+  for (let more = true; more && rows < BATCH_ROWS; rows++) {
     const cursor = heap[0];
-    keys.push(cursor.key);
-    values.push(cursor.batch.values[cursor.row]);
+    keys[rows] = cursor.key;
+    values[rows] = cursor.batch.values[cursor.row];
     more = ++cursor.row < cursor.batch.keys.length;
     if (more) {
       cursor.key = cursor.batch.keys[cursor.row];
@@ -51,6 +52,7 @@ function nextBatch(heap: Cursor[], sign: number): PairBatch {
     }
     if (heap.length > 1) sink(heap, sign);
   }
+  keys.length = values.length = rows;
   return { keys, values };
 }
 
@@ -67,5 +69,10 @@ function sink(heap: Cursor[], sign: number): void {
 }
 
 function compareCursors(a: Cursor, b: Cursor, sign: number): number {
+  // The common case needs no call.
+  if (typeof a.key === 'number' && typeof b.key === 'number') {
+    if (a.key < b.key) return -sign;
+    if (a.key > b.key) return sign;
+  }
   return sign * compareKeys(a.key, b.key) || a.rank - b.rank;
 }

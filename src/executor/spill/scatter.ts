@@ -41,6 +41,17 @@ export class Scatter {
     if (this.waitingBytes >= this.limitBytes || this.heap.fillsWithRow()) this.flush();
   }
 
+  /** As `add` for each row. Columns of numbers need no weighing, and make a frame as they are. */
+  addBatch(bucket: number, { keys, values }: PairBatch): void {
+    if (ArrayBuffer.isView(keys) && ArrayBuffer.isView(values)) {
+      this.flush();
+      this.buckets.append(bucket, encodeFrame({ keys, values }));
+      this.buckets.spillIfFull();
+    } else {
+      for (let i = 0; i < keys.length; i++) this.add(bucket, keys[i], values[i]);
+    }
+  }
+
   /** Encodes the rows that are waiting. */
   flush(): void {
     const { labels, keys, values } = this;

@@ -89,9 +89,7 @@ export class Sorter {
 
   private write(batches: Iterable<PairBatch>, level: number): void {
     const rows = new Scatter(1, this.workspace);
-    for (const { keys, values } of batches) {
-      for (let i = 0; i < keys.length; i++) rows.add(0, keys[i], values[i]);
-    }
+    for (const batch of batches) rows.addBatch(0, batch);
     rows.seal();
     this.runs.push({ rows, level });
   }

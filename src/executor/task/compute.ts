@@ -2,7 +2,7 @@
 import { readSplit } from '../../formats/read.ts';
 import { partitionKey } from '../../plan/executor-api.ts';
 import { narrowInputs, nodeOf, type Op, type PlanNode, type Step, sliceStart } from '../../plan/graph.ts';
-import { decodeSegments } from '../shuffle/segment.ts';
+import { decodeFrames } from '../spill/frames.ts';
 import { CACHE_ROWS, caching, readCached } from './cache.ts';
 import { aggregate, cogroup, group, join, sort } from './keyed.ts';
 import { cartesian, zip } from './pairings.ts';
@@ -45,7 +45,7 @@ function* sourceOf(
     case 'files':
       return yield* task.stream(readSplit(op.shared, split, task.thread));
     case 'shuffle':
-      return yield* decodeSegments(shuffleBytes(task, id, partition, partitions));
+      return yield* decodeFrames(shuffleBytes(task, id, partition, partitions));
     case 'coalesce':
       // A later input may wait though the first does not, and mapPartitions must know before it starts.
       if (task.plan.nodes.some((node) => node.op.type === 'files' || node.op.type === 'pipe'))

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { assert, expect, test } from 'vitest';
-import { decodeSegments } from '../../../src/executor/shuffle/segment.ts';
 import { ShuffleWriter } from '../../../src/executor/shuffle/writer.ts';
 import { Aggregator } from '../../../src/executor/spill/aggregator.ts';
+import { decodeFrames } from '../../../src/executor/spill/frames.ts';
 import { byKey, MB, pairsOf, plainGroups, range, through, withWorkspace } from '../spill/support.ts';
 
 const keyKinds = [(k) => k, (k) => k * 1e6 - 0.5, (k) => `w${k}`, (k) => `a longer key ${k}`, (k) => [k >> 4, k & 15]];
@@ -21,7 +21,7 @@ function reduce(pairs, merge, budgetBytes) {
     for (const [key, value] of pairs) writer.add(key, value);
     writer.finish();
     const aggregator = new Aggregator(aggregation, workspace);
-    for (const batch of decodeSegments([readFileSync(file)])) aggregator.add(batch);
+    for (const batch of decodeFrames([readFileSync(file)])) aggregator.add(batch);
     return byKey(pairsOf(aggregator.finish()));
   });
 }
@@ -89,7 +89,7 @@ test('rows go past a table that combines nothing, and it is tried again later', 
     const writer = new ShuffleWriter({ file, partitions: 1, combine, workspace });
     for (let i = 0; i < 30_000; i++) writer.add(i < 1000 ? `once ${i}` : 'often', 'value');
     writer.finish();
-    const counts = plainGroups(pairsOf(decodeSegments([readFileSync(file)])))[0][1];
+    const counts = plainGroups(pairsOf(decodeFrames([readFileSync(file)])))[0][1];
     expect(counts.reduce((a, b) => a + b)).toBe(29_000);
     expect(counts[0]).toBe(1);
     expect(counts.at(-1)).toBeGreaterThan(15_000);

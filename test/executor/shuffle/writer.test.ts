@@ -4,8 +4,8 @@ import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { hashPartition } from '../../../src/codec/partition.ts';
-import { decodeSegments } from '../../../src/executor/shuffle/segment.ts';
 import { ShuffleWriter } from '../../../src/executor/shuffle/writer.ts';
+import { decodeFrames } from '../../../src/executor/spill/frames.ts';
 import {
   anyPairs,
   byKey,
@@ -34,7 +34,7 @@ function shuffle(pairs, { budgetBytes = 64 * MB, partitions = 1, ...options } = 
     });
     expect(end).toBe(bytes.length);
     expect(checksums).toEqual(segments.map((segment) => crc32(segment)));
-    return { bytes, parts: segments.map((segment) => pairsOf(decodeSegments([segment]))) };
+    return { bytes, parts: segments.map((segment) => pairsOf(decodeFrames([segment]))) };
   });
 }
 
@@ -61,14 +61,14 @@ test('segments can be cut anywhere', () => {
   check(anyPairs, fc.integer({ min: 1, max: 300 }), (pairs, cut) => {
     const { bytes, parts } = shuffle(pairs, { budgetBytes: 1, partitions: 3 });
     const chunks = range(Math.ceil(bytes.length / cut), (i) => bytes.subarray(i * cut, (i + 1) * cut));
-    expect(pairsOf(decodeSegments(chunks))).toEqual(parts.flat());
+    expect(pairsOf(decodeFrames(chunks))).toEqual(parts.flat());
   });
 });
 
 test('a segment that is cut short or of another version is refused', () => {
   const { bytes } = shuffle(range(10, (i) => [i, `v${i}`]));
-  expect(() => [...decodeSegments([bytes.subarray(0, -1)])]).toThrow(/ends in the middle/);
-  expect(() => [...decodeSegments([Buffer.of(9), bytes.subarray(1)])]).toThrow(/version 9/);
+  expect(() => [...decodeFrames([bytes.subarray(0, -1)])]).toThrow(/ends in the middle/);
+  expect(() => [...decodeFrames([Buffer.of(9), bytes.subarray(1)])]).toThrow(/version 9/);
 });
 
 test('partitionOf replaces the hash', () => {

@@ -42,6 +42,7 @@ test('keys that nearly share a fingerprint are told apart', () => {
     'bbcdefghijk',
     'aabcdefghijk',
     '\xffbcdefghijk',
+    ...['ÿÿÿÿ', 'šÿÿÿ', 'aÿÿÿ', 'abcdÿÿÿÿ', 'abcdšÿÿÿ', 'abcdaÿÿÿ', 'abcd', 'abcd\0', 'abcdš', 'abcda'],
   ];
   const keys = [...text, 0, 1, 2 ** 32, Number.NaN, 1n, [0, 1], [1, 0], [0, 2 ** 32], [0, '1'], [0, 1, 0], [0]];
   const table = new KeyTable();
