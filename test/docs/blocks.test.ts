@@ -28,6 +28,11 @@ describe.each(pages)('$name', ({ name, text, blocks }) => {
   });
 });
 
+test('the README links to every page', () => {
+  const [readme, ...others] = pages;
+  expect(others.map(({ name }) => name).filter((name) => !readme.text.includes(`](${name})`))).toEqual([]);
+});
+
 describe('the checks', () => {
   const NOT_RUN = '<!-- test: not run, a real site -->\n';
   const check = (marks, language, code) =>

@@ -4,6 +4,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
+import { exchangesOf, pages } from '../docs/blocks.ts';
+import { missingLine } from '../docs/shown.ts';
 import { containerProcesses, hdfsScratch, putHdfs, removeHdfs } from '../support/cluster.ts';
 import { folderWith } from '../support/files.ts';
 import { confFlags, yarnShell } from '../support/yarn-shell.ts';
@@ -32,7 +34,14 @@ test('a job that fails on the wrong Guava passes after the suggested command, wi
 
   const [command] = /:jar .*/.exec(failed.stderr);
   expect(story).toContain(`\n${command}\n`);
-  await shell.run(command);
+  const moved = await shell.run(command);
+  const mended = await shell.run('greetings.collect()');
+  const printed = [failed, moved, mended].map(({ stdout, stderr }) => stdout + stderr).join('');
+  const [told] = pages.find(({ name }) => name === 'docs/classpath.md').blocks;
+  for (const { cell, shown } of exchangesOf(told.code)) {
+    expect(story.replace(`${folder}/`, '')).toContain(cell);
+    expect(missingLine(shown, printed), printed).toBeUndefined();
+  }
   expect(await shell.value('greetings.collect()')).toEqual(['Hello, Oslo', 'Hello, Lima']);
   expect(await shell.value('sc.executors()')).toEqual(executors);
 });
