@@ -1,4 +1,7 @@
 /** What a `:command` is. Commands run in the cells thread, so they may block on the driver as cells do. */
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { withHome } from '../../config/paths.ts';
 import type { Display } from '../../display/display.ts';
 import { TshellError } from '../../errors/error.ts';
 import type { Rpc } from '../../net/rpc.ts';
@@ -76,4 +79,10 @@ export function wordsOf(argument: string): string[] {
   return [...argument.matchAll(/(?:"([^"]*)"|'([^']*)')(#\S+)?(?!\S)|\S+/g)].map(
     ([word, double, single, alias = '']) => (double ?? single ?? word) + alias,
   );
+}
+
+/** The whole argument is one path, so spaces need no quotes, though they may have them. */
+export function pathOf(argument: string, cwd: string): string {
+  const literal = resolve(cwd, argument);
+  return existsSync(literal) ? literal : resolve(cwd, withHome(argument.replace(/^(["'])(.*)\1$/, '$2')));
 }

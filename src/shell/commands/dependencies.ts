@@ -1,7 +1,5 @@
 /** Commands that add files, jars and archives to the running application, list them, and take them away. */
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { withHome } from '../../config/paths.ts';
 import { type Artifact, type Change, type ChangeReport, type Position, shortHash } from '../../deps/artifact.ts';
 import { addDependency, installedDependencies, removeDependency } from '../../deps/client.ts';
 import { counted, formatBytes } from '../../display/numbers.ts';
@@ -9,7 +7,7 @@ import { someOf } from '../../jvm/classpath/names.ts';
 import type { UserThread } from '../../plan/hosts.ts';
 import { conflictLine } from './classpath.ts';
 import { columns } from './columns.ts';
-import { type Command, usageError, wordsOf } from './command.ts';
+import { type Command, pathOf, usageError, wordsOf } from './command.ts';
 
 const VERBS = { added: 'Added', replaced: 'Replaced', moved: 'Moved', removed: 'Removed', unchanged: 'Unchanged:' };
 
@@ -50,7 +48,7 @@ function parseSources(
   if (!sources.length) throw usageError(command, `Which ${command.name}?`);
   // A name with spaces, as Tab completes it, needs no quotes.
   const whole = sources.join(' ');
-  const isOne = existsSync(resolve(environment.cwd, withHome(whole.replace(/#[^#/ ]*$/, ''))));
+  const isOne = existsSync(pathOf(whole.replace(/#[^#/ ]*$/, ''), environment.cwd));
   return { sources: isOne ? [whole] : sources, position: [...given][0]?.slice(2) as Position | undefined };
 }
 

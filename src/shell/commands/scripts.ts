@@ -1,8 +1,6 @@
 /** From files to cells and back. */
 
-import { existsSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { withHome } from '../../config/paths.ts';
+import { writeFileSync } from 'node:fs';
 import { readTextFile } from '../../config/text-file.ts';
 import { counted } from '../../display/numbers.ts';
 import { codeOf, messageOf, TshellError } from '../../errors/error.ts';
@@ -10,15 +8,7 @@ import { registerSource } from '../../errors/frames.ts';
 import { checkAllowed } from '../../storage/allowed.ts';
 import { localFile } from '../../storage/location.ts';
 import { asInScript, scriptCells, splitCells } from '../syntax.ts';
-import { type Command, type ShellContext, usageError } from './command.ts';
-
-/** The whole argument is one path, so spaces need no quotes, though they may have them. */
-function pathOf(argument: string, { thread }: ShellContext): string {
-  const literal = resolve(thread.environment.cwd, argument);
-  if (existsSync(literal)) return literal;
-  const bare = withHome(argument.replace(/^(["'])(.*)\1$/, '$2'));
-  return resolve(thread.environment.cwd, bare);
-}
+import { type Command, pathOf, type ShellContext, usageError } from './command.ts';
 
 /** The files being loaded, for each cell that is loading some. */
 const loading = new WeakMap<AbortSignal, Set<string>>();
@@ -31,7 +21,7 @@ const load: Command<ShellContext> = {
   completes: 'path',
   isSaved: false,
   async run(argument, shell) {
-    const file = pathOf(argument, shell);
+    const file = pathOf(argument, shell.thread.environment.cwd);
     checkAllowed(localFile(file), shell.thread.environment);
     const open = loading.get(shell.signal) ?? new Set();
     if (open.has(file)) throw new TshellError('LOAD_CYCLE', `${file} loads itself.`);
@@ -61,7 +51,7 @@ const save: Command<ShellContext> = {
   run(argument, shell) {
     const name = argument.replace(/(^|\s+)--force(\s+|$)/, '');
     if (!name) throw usageError(save, ':save needs a file.');
-    const file = pathOf(name, shell);
+    const file = pathOf(name, shell.thread.environment.cwd);
     checkAllowed(localFile(file), shell.thread.environment);
     try {
       writeFileSync(file, scriptOf(shell.transcript.map(asInScript)), { flag: name === argument ? 'wx' : 'w' });
