@@ -209,7 +209,11 @@ export class JobRunner {
         break;
       case 'wake':
         clearTimeout(this.alarm);
-        this.alarm = setTimeout(() => this.feed({ type: 'woken' }), effect.at - Date.now()).unref();
+        // A longer timer would overflow, and fire at once.
+        this.alarm = setTimeout(
+          () => this.feed({ type: 'woken' }),
+          Math.min(effect.at - Date.now(), 2 ** 31 - 1),
+        ).unref();
     }
   }
 

@@ -1,5 +1,6 @@
 import { Writer } from 'protobufjs';
 import { expect } from 'vitest';
+import { resolveSettings } from '../../src/config/settings.ts';
 import { expand } from '../../src/hadoop/conf/variables.ts';
 import { readBlock } from '../../src/hadoop/data-transfer/read-block.ts';
 import { FrameReader as IpcReader } from '../../src/hadoop/ipc/frames.ts';
@@ -7,7 +8,7 @@ import { ByteStream } from '../../src/hadoop/logs/bytes.ts';
 import { FrameReader } from '../../src/net/frames.ts';
 import { readConfFiles } from '../../src/yarn/conf-files.ts';
 import { folderWith } from '../support/files.ts';
-import { past } from './page.ts';
+import { past, refused } from './page.ts';
 
 past('the copy of `HADOOP_CONF_DIR` in containers', (limit) => {
   const leftOut = (size) => readConfFiles(folderWith({ 'a.txt': 'x', 'z-site.xml': 'x'.repeat(size - 1) })).leftOut;
@@ -17,6 +18,14 @@ past('the copy of `HADOOP_CONF_DIR` in containers', (limit) => {
 past("`${…}` substitutions in one value of Hadoop's", (limit) => {
   const expanded = (count) => expand('${a}'.repeat(count), () => 'x', {});
   expect([expanded(limit - 1), expanded(limit)]).toEqual(['x'.repeat(limit - 1), '${a}'.repeat(limit)]);
+});
+
+past('days of a setting that is an interval or a network time-out', (limit) => {
+  for (const name of ['network.timeout', 'storage.timeout', 'yarn.am.driverTimeout']) {
+    const set = (days) => resolveSettings([{ source: 'test', values: { [name]: `${days}d` } }]);
+    set(limit);
+    refused(() => set(limit + 1), 'BAD_SETTING', `${limit}d`);
+  }
 });
 
 past("one message between tshell's processes", (limit) => {

@@ -1,4 +1,4 @@
-import { flag, list, mebibytes, millis, text } from '../key.ts';
+import { flag, interval, list, mebibytes, millis, text } from '../key.ts';
 
 export const storageKeys = {
   'hadoop.*': { parse: text, doc: "Sets a key of Hadoop's configuration, over what the site's files say." },
@@ -33,7 +33,7 @@ export const storageKeys = {
     doc: "A PEM file of the site's own certificate authorities, trusted for Hadoop's HTTPS ports and `https:` files.",
   },
   'storage.timeout': {
-    parse: millis('s'),
+    parse: interval('s'),
     default: '60s',
     doc: 'How long an HDFS, HTTP or FTP server may stay silent before a request counts as failed.',
   },
