@@ -7,7 +7,7 @@ import { Driver } from '../driver/driver.ts';
 import { LocalBackend } from '../driver/local-backend.ts';
 import { TshellError } from '../errors/error.ts';
 import { serveFormats } from '../formats/serve.ts';
-import { serveJvm } from '../jvm/serve.ts';
+import { serveDriverJvm } from '../jvm/serve.ts';
 import { createSecret } from '../net/channel.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { ThreadLink } from '../net/thread-link.ts';
@@ -48,7 +48,7 @@ serveStorage(driver);
 serveFormats(driver);
 serveSql(driver);
 const dependencies = serveDependencies(driver);
-serveJvm(driver, dependencies);
+serveDriverJvm(driver, dependencies);
 const web = new WebPart(driver, dependencies);
 const tokens = credentials && new credentials.DriverTokens(driver, dependencies, Boolean(hosted));
 driver.start(async (thread) => {

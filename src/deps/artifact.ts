@@ -106,8 +106,8 @@ export const blobService = defineService<{
   read(range: { hash: string; offset: number; length: number }): Uint8Array;
 }>('blobs');
 
-/** Besides jars, a logging configuration is on the classpath, where log4j and logback look for it. */
+/** Besides jars, logging configurations and site files are on the classpath, where their libraries look for them. */
 export const isOnClasspath = ({ kind, name }: Artifact): boolean =>
-  kind === 'jar' || (kind === 'file' && /^(log4j2?\.(properties|xml)|logback\.xml)$/.test(name));
+  kind === 'jar' || (kind === 'file' && /^(log4j2?\.(properties|xml)|logback\.xml|[\w-]+-site\.xml)$/.test(name));
 
 export const shortHash = (hash: string): string => hash.slice(0, 12);

@@ -11,7 +11,7 @@ import { makeScratch } from '../config/scratch.ts';
 import { setting } from '../config/settings.ts';
 import { serveInstaller } from '../deps/installer.ts';
 import { replaceTokens } from '../hadoop/security/token-file.ts';
-import { serveJvm } from '../jvm/serve.ts';
+import { serveExecutorJvm } from '../jvm/serve.ts';
 import { listen } from '../net/channel.ts';
 import { onFreePort } from '../net/ports.ts';
 import type { Rpc } from '../net/rpc.ts';
@@ -109,7 +109,7 @@ function serveDriver(options: ExecutorOptions, environment: Environment, driver:
   process.on('exit', () => {
     for (const dir of dirs) rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
   });
-  serveJvm(executorHost, serveInstaller(executorHost));
+  serveExecutorJvm(executorHost, serveInstaller(executorHost));
   pool.warmUp();
   return blocks;
 }

@@ -7,15 +7,20 @@ import { installedDependencies } from '../deps/client.ts';
 import type { UserThread } from '../plan/hosts.ts';
 import { effectiveClasspath } from './classpath/entries.ts';
 import { findJavaCommand, jvmEnvironment, programOptions } from './host/runtime.ts';
-import { sideOf } from './host/side.ts';
+import { isSecure, sideOf } from './host/side.ts';
+import { jvmService } from './protocol.ts';
 
 /** Gives the exit code. */
 export async function runMainClass(thread: UserThread, name: string, args: readonly string[]): Promise<number> {
   const side = sideOf(thread.environment, thread.executorId);
   const paths = effectiveClasspath(installedDependencies(thread), side).map(({ path }) => path);
-  const java = spawn(findJavaCommand(side), [...programOptions(side), '-cp', paths.join(delimiter), name, ...args], {
+  const launcher = isSecure(side) ? await thread.link.call(jvmService, 'launcher', undefined) : undefined;
+  const main = launcher
+    ? [[...paths, launcher.helper].join(delimiter), 'tshell.jvm.Program', name]
+    : [paths.join(delimiter), name];
+  const java = spawn(findJavaCommand(side), [...programOptions(side), '-cp', ...main, ...args], {
     cwd: side.cwd,
-    env: jvmEnvironment(side),
+    env: jvmEnvironment({ ...side, tokenFile: launcher?.tokenFile }),
     stdio: ['inherit', 'pipe', 'pipe'],
   });
   await once(java, 'spawn');

@@ -28,6 +28,13 @@ export interface Explanation {
   readonly remedy?: string;
 }
 
+/** What a Java program needs of its side to get delegation tokens, and new ones as it runs. */
+export interface Launcher {
+  /** The helper's entry for the classpath. */
+  readonly helper: string;
+  readonly tokenFile?: string;
+}
+
 /** Served by a side to its threads. A session is one thread's objects in the JVM. */
 export const jvmService = defineService<{
   /** Starts the JVM if need be. The pipes can be opened without blocking until `opened` is called. */
@@ -35,6 +42,7 @@ export const jvmService = defineService<{
   opened(session: string): void;
   interrupt(session: string): void;
   classpath(installed: Installed): string[];
+  launcher(): Launcher;
   /** Waits for that JVM to have gone, and fails with the reason. */
   obituary(generation: number): never;
   explain(input: { installed: Installed; failure: LinkFailure }): Explanation;

@@ -1,13 +1,12 @@
 /** Plugs Java into the driver or an executor. Until somebody uses it, this is a few handlers and nothing else. */
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { distFile } from '../config/layout.ts';
 import type { Installer } from '../deps/installer.ts';
 import type { Dependencies } from '../deps/serve.ts';
-import { codeOf, TshellError } from '../errors/error.ts';
+import { driverTokenFile } from '../hadoop/security/token-file.ts';
 import type { Rpc } from '../net/rpc.ts';
 import { eventService } from '../plan/events.ts';
 import type { DriverHost, ExecutorHost } from '../plan/hosts.ts';
+import { readHelper } from './host/helper.ts';
 import { sideOf } from './host/side.ts';
 import type { Station, StationOptions } from './host/station.ts';
 import { classpathService, type Incident, inspectionService, jvmService, supportService } from './protocol.ts';
@@ -42,6 +41,7 @@ function serveThread(link: Rpc, station: LazyStation): void {
     opened: (session) => station.loaded?.jvm.opened(session),
     interrupt: (session) => station.loaded?.jvm.tell('interrupt', session),
     classpath: async (installed) => (await station.get()).paths(installed),
+    launcher: async () => (await station.get()).launcher(),
     obituary: async (generation) => (await station.get()).jvm.obituary(generation),
     explain: async ({ installed, failure }) => (await station.get()).explain(installed, failure),
   });
@@ -51,27 +51,17 @@ function serveThread(link: Rpc, station: LazyStation): void {
   });
 }
 
-async function helper(): Promise<Record<string, string>> {
-  const text = await readFile(distFile('jvm-helper.json'), 'utf8').catch((error: unknown) => {
-    if (codeOf(error) !== 'ENOENT') throw error;
-    throw new TshellError('NO_JAVA', 'This tshell cannot call Java: it was built where there was no javac.', {
-      remedy: 'Install a JDK (8 or later) and run npm run build.',
-    });
-  });
-  return (JSON.parse(text) as { classes: Record<string, string> }).classes;
-}
-
-function serveDriver(host: DriverHost, deps: Dependencies): void {
+export function serveDriverJvm(host: DriverHost, deps: Dependencies): void {
   let last: Incident | undefined;
   const remember = (incident: Incident): void => {
     last = incident;
   };
   const station = lazyStation({
-    side: sideOf(host.environment, 'driver'),
+    side: { ...sideOf(host.environment, 'driver'), tokenFile: driverTokenFile(host.workDir) },
     folder: join(host.workDir, 'jvm'),
     print: (stream, line) => host.emit({ type: 'output', output: { executorId: 'driver', stream, lines: [line] } }),
     install: () => deps.current(),
-    helper,
+    helper: readHelper,
     remember,
   });
   const survey = async (signal: AbortSignal) => {
@@ -85,11 +75,11 @@ function serveDriver(host: DriverHost, deps: Dependencies): void {
     conflicts: async (options, signal) => (await survey(signal)).conflicts(options),
     why: () => (last ? { ...last, isOutdated: last.classpathVersion !== deps.snapshot().classpathVersion } : null),
   });
-  host.onExecutor(({ rpc }) => rpc.serve(supportService, { helper, remember }));
+  host.onExecutor(({ rpc }) => rpc.serve(supportService, { helper: readHelper, remember }));
   host.onStop(() => station.loaded?.jvm.stop());
 }
 
-function serveExecutor(host: ExecutorHost, installer: Installer): void {
+export function serveExecutorJvm(host: ExecutorHost, installer: Installer): void {
   const { driver, info } = host;
   const station = lazyStation({
     side: sideOf(host.environment, info.id),
@@ -108,9 +98,4 @@ function serveExecutor(host: ExecutorHost, installer: Installer): void {
   });
   host.onTaskThread((link) => serveThread(link, station));
   host.onExit(() => station.loaded?.jvm.running()?.kill());
-}
-
-export function serveJvm(...[host, source]: [DriverHost, Dependencies] | [ExecutorHost, Installer]): void {
-  if ('client' in host) serveDriver(host, source as Dependencies);
-  else serveExecutor(host, source as Installer);
 }

@@ -24,6 +24,11 @@ export const storageKeys = {
     aliases: ['yarn.security.credentials.*.enabled', 'yarn.security.tokens.*.enabled'],
     doc: 'Whether to ask this credential provider for delegation tokens: `hadoopfs`, `hive`, `hbase` or one of your own.',
   },
+  'security.credentials.timeout': {
+    parse: millis('s'),
+    default: '60s',
+    doc: "How long Hive's or HBase's client may take to get a token.",
+  },
   'security.credentials.providers': {
     parse: list,
     doc: 'Modules on this machine, separated by commas, each with a credential provider as its default export.',

@@ -9,7 +9,7 @@ import {
   LIBRARIES_FOLDER,
   type Position,
 } from '../../deps/artifact.ts';
-import { extraPath, roleOf, type Side } from '../host/side.ts';
+import { extraPath, isSecure, roleOf, type Side } from '../host/side.ts';
 
 export interface Entry {
   readonly name: string;
@@ -70,10 +70,17 @@ function preStagedClasspath({ settings, isContainer }: Side): string {
   return isContainer ? [`${LIBRARIES_FOLDER}/*`, ...onNodes].join() : '';
 }
 
-function clusterClasspath({ settings, hadoopConf: conf = {} }: Side): string {
+function clusterClasspath({ settings, hadoop }: Side): string {
   if (!setting(settings, 'yarn.populateHadoopClasspath')) return '';
+  const conf = hadoop?.conf ?? {};
   const yarn = conf['yarn.application.classpath']?.trim() || STOCK_CLASSPATH;
   return `${yarn},${conf['mapreduce.application.classpath'] ?? ''}`;
+}
+
+/** Without core-site.xml Hadoop's classes would not know to log in, nor how. */
+function siteFolder(side: Side): Entry[] {
+  const path = side.isContainer ? side.env.HADOOP_CONF_DIR : side.hadoop?.dir;
+  return path && isSecure(side) ? [{ name: basename(path), path, source: 'cluster' }] : [];
 }
 
 export function effectiveClasspath({ artifacts }: Installed, side: Side): Entry[] {
@@ -90,9 +97,11 @@ export function effectiveClasspath({ artifacts }: Installed, side: Side): Entry[
   const middle = setting(side.settings, `${role}.userClassPathFirst`)
     ? [...at(undefined), ...given]
     : [...given, ...at(undefined)];
-  const logging = artifacts
+  const configuration = artifacts
     .filter((artifact) => artifact.kind === 'file' && isOnClasspath(artifact))
     .map((artifact): Entry => ({ name: artifact.name, path: dirname(artifact.path), source: 'added', artifact }));
   const seen = new Set<string>();
-  return [...logging, ...at('first'), ...middle, ...at('last')].filter(({ path }) => !seen.has(path) && seen.add(path));
+  return [...configuration, ...at('first'), ...middle, ...siteFolder(side), ...at('last')].filter(
+    ({ path }) => !seen.has(path) && seen.add(path),
+  );
 }

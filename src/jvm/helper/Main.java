@@ -13,30 +13,41 @@ public final class Main {
   private static final String ANSWER = "\u0001tshell ";
 
   private static final long EXIT_GRACE_MS = 2000;
+  private static final OutputStream answers = new FileOutputStream(FileDescriptor.out);
   private static final Map<Object, Session> sessions = new HashMap<>();
 
   public static void main(String[] args) throws IOException {
     Reader orders = new Reader(new FileInputStream(FileDescriptor.in));
-    OutputStream answers = new FileOutputStream(FileDescriptor.out);
     System.setIn(new ByteArrayInputStream(new byte[0]));
     Console.install();
     try {
-      while (orders.nextFrame()) answers.write(answer((List<?>) orders.value(null)));
+      while (orders.nextFrame()) {
+        List<?> order = (List<?>) orders.value(null);
+        // This one waits on the network, and the end of stdin must be noticed meanwhile.
+        if (order.get(1).equals("token")) startDaemon("tshell token", () -> answer(order));
+        else answer(order);
+      }
     } finally {
       exit();
     }
   }
 
-  private static byte[] answer(List<?> order) throws IOException {
+  private static void answer(List<?> order) {
     List<Object> answer;
     try {
       answer = Arrays.asList(order.get(0), true, obey((String) order.get(1), order.subList(2, order.size())));
-    } catch (Exception | OutOfMemoryError error) {
-      answer = Arrays.asList(order.get(0), false, error.toString());
+    } catch (Refusal refusal) {
+      answer = Arrays.asList(order.get(0), false, Arrays.asList(refusal.code, refusal.getMessage()));
+    } catch (Exception | Error error) {
+      answer = Arrays.asList(order.get(0), false, Arrays.asList("JVM_FAILED", "The JVM failed: " + error));
     }
     Writer writer = new Writer(null);
     writer.begin(Writer.RESULT).value(answer);
-    return (ANSWER + Base64.getEncoder().encodeToString(writer.toBytes()) + "\n").getBytes("UTF-8");
+    try {
+      answers.write((ANSWER + Base64.getEncoder().encodeToString(writer.toBytes()) + "\n").getBytes("UTF-8"));
+    } catch (IOException closed) {
+      // The parent has gone, and so stdin is about to end.
+    }
   }
 
   private static Object obey(String order, List<?> args) throws IOException {
@@ -55,6 +66,8 @@ public final class Main {
         return url == null ? null : url.toString();
       case "platform":
         return Classpath.isHelper((String) args.get(0)) ? null : Classpath.systemResource((String) args.get(0));
+      case "token":
+        return TokenRequest.answer((Map<?, ?>) args.get(0));
       default:
         throw new IllegalArgumentException(order);
     }

@@ -38,6 +38,7 @@ final class Session {
     classpath = Classpath.acquire(version, paths);
     if (old != null) old.release();
     Thread.currentThread().setContextClassLoader(classpath);
+    TokenFile.keepFresh(classpath);
     classpath.registerDrivers();
   }
 

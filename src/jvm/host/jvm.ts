@@ -1,11 +1,12 @@
 /** A side's JVM over time: started when first wanted, and again after it has ended. */
 import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { closeSync, mkdirSync, openSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { closeSync, openSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf, TshellError } from '../../errors/error.ts';
 import type { Pipes } from '../protocol.ts';
+import { type HelperClasses, helperClasspath, writeHelper } from './helper.ts';
 import { JvmProcess, type Print } from './process.ts';
 import { findJavaCommand } from './runtime.ts';
 import type { Side } from './side.ts';
@@ -14,7 +15,7 @@ export interface JvmOptions {
   readonly side: Side;
   readonly folder: string;
   readonly print: Print;
-  helper(): Promise<Record<string, string>>;
+  helper(): Promise<HelperClasses>;
 }
 
 export class Jvm {
@@ -31,12 +32,22 @@ export class Jvm {
     return newest?.hasEnded ? undefined : newest;
   }
 
-  async start(): Promise<JvmProcess> {
-    const { side, folder, print, helper } = this.options;
+  /** Puts the helper's classes in place, and gives the entry for a classpath. */
+  async install(): Promise<string> {
+    const { side, folder, helper } = this.options;
     if (!this.hasHelper) {
       findJavaCommand(side);
-      this.writeHelper(await helper());
+      const classes = await helper();
+      // Another caller may have been first, and its JVM be reading them by now.
+      if (!this.hasHelper) writeHelper(folder, classes);
+      this.hasHelper = true;
     }
+    return helperClasspath(folder);
+  }
+
+  async start(): Promise<JvmProcess> {
+    const { side, folder, print } = this.options;
+    await this.install();
     if (this.isStopped) throw new TshellError('JVM_FAILED', 'The application has stopped.');
     if (!this.running()) this.started.push(new JvmProcess(side, folder, print));
     return this.started[this.started.length - 1];
@@ -94,16 +105,5 @@ export class Jvm {
   async stop(): Promise<void> {
     this.isStopped = true;
     await this.running()?.stop();
-  }
-
-  private writeHelper(classes: Record<string, string>): void {
-    if (this.hasHelper) return;
-    mkdirSync(join(this.options.folder, 'tmp'), { recursive: true });
-    for (const [name, code] of Object.entries(classes)) {
-      const path = join(this.options.folder, 'helper', name);
-      mkdirSync(dirname(path), { recursive: true });
-      writeFileSync(path, code, 'base64');
-    }
-    this.hasHelper = true;
   }
 }

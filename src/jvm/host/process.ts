@@ -65,7 +65,7 @@ export class JvmProcess {
       this.waiting.set(id, (ok, value) => {
         this.waiting.delete(id);
         if (ok) resolve(value);
-        else reject(value instanceof Error ? value : new TshellError('JVM_FAILED', `The JVM failed: ${value}`));
+        else reject(value instanceof Error ? value : new TshellError(...(value as [code: string, message: string])));
       });
     });
   }

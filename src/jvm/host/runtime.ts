@@ -8,6 +8,8 @@ import { executorMemory } from '../../config/memory.ts';
 import { setting } from '../../config/settings.ts';
 import { TshellError } from '../../errors/error.ts';
 import { sideName } from '../protocol.ts';
+import { helperClasspath } from './helper.ts';
+import { loginEnvironment, loginOptions } from './login.ts';
 import { extraPath, roleOf, type Side } from './side.ts';
 
 export function findJavaCommand(side: Side): string {
@@ -69,6 +71,7 @@ function optionsWith(side: Side, memory: readonly string[]): string[] {
     '-XX:-OmitStackTraceInFastThrow',
     '-Dfile.encoding=UTF-8',
     ...(logs ? [`-Dyarn.app.container.log.dir=${logs}`, `-XX:ErrorFile=${join(logs, 'hs_err_pid%p.log')}`] : []),
+    ...loginOptions(side),
     ...extra,
   ];
 }
@@ -83,7 +86,7 @@ export function jvmArguments(side: Side, folder: string): string[] {
   return [
     ...optionsWith(side, [...memory, `-Djava.io.tmpdir=${join(folder, 'tmp')}`]),
     '-cp',
-    join(folder, 'helper'),
+    helperClasspath(folder),
     'tshell.jvm.Main',
   ];
 }
@@ -96,7 +99,7 @@ export function programOptions(side: Side): string[] {
 }
 
 export function jvmEnvironment(side: Side): NodeJS.ProcessEnv {
-  const env: NodeJS.ProcessEnv = { MALLOC_ARENA_MAX: '2', ...side.env };
+  const env: NodeJS.ProcessEnv = { MALLOC_ARENA_MAX: '2', ...side.env, ...loginEnvironment(side) };
   const libraries = extraPath(side, 'extraLibraryPath');
   const variable = process.platform === 'darwin' ? 'DYLD_LIBRARY_PATH' : 'LD_LIBRARY_PATH';
   if (libraries) env[variable] = [libraries, env[variable]].filter(Boolean).join(delimiter);

@@ -9,7 +9,7 @@ import { effectiveClasspath } from '../classpath/entries.ts';
 import { explain } from '../classpath/explain.ts';
 import { isPlatformName, Linker, type PlatformReader } from '../classpath/linker.ts';
 import { agreement, parseQuery, which } from '../classpath/which.ts';
-import type { Explanation, Incident, Inspection, LinkFailure } from '../protocol.ts';
+import type { Explanation, Incident, Inspection, Launcher, LinkFailure } from '../protocol.ts';
 import { Jvm, type JvmOptions } from './jvm.ts';
 import { javaVersion } from './runtime.ts';
 
@@ -29,6 +29,10 @@ export class Station {
 
   paths(installed: Installed): string[] {
     return effectiveClasspath(installed, this.options.side).map(({ path }) => path);
+  }
+
+  async launcher(): Promise<Launcher> {
+    return { helper: await this.jvm.install(), tokenFile: this.options.side.tokenFile };
   }
 
   /** A failure to explain must not hide the error that was to be explained. */

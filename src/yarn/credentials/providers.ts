@@ -9,9 +9,11 @@ import { usesKerberos } from '../../hadoop/webhdfs/login.ts';
 import type { Environment } from '../../plan/hosts.ts';
 import { hadoopOf } from '../cluster.ts';
 import { hadoopFsProvider } from './hadoopfs.ts';
+import { hbaseProvider } from './hbase.ts';
+import { hiveProvider } from './hive.ts';
 import type { BuiltInProvider, CredentialProvider } from './provider.ts';
 
-const BUILT_IN: readonly BuiltInProvider[] = [hadoopFsProvider];
+const BUILT_IN: readonly BuiltInProvider[] = [hadoopFsProvider, hiveProvider, hbaseProvider];
 
 /** A process that was handed tokens, as by YARN or Oozie, has no login unless it has a keytab. */
 const canLogIn = (conf: HadoopConf): boolean =>
