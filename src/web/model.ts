@@ -106,9 +106,7 @@ export class Model {
         this.startStage(record.stage, record.jobId, at);
         break;
       case 'taskStarted':
-        this.tasks.set(record.task.id, { ...record.task, state: 'running', startedAt: at });
-        for (const tally of this.talliesOf(record.task)) tally.running++;
-        trim(this.tasks, this.limits[2], ({ state }) => state !== 'running');
+        this.startTask(record.task, at);
         break;
       case 'taskEnded':
         this.endTask(this.tasks.get(record.id), record, at);
@@ -138,15 +136,25 @@ export class Model {
   }
 
   private startStage(facts: StageFacts, jobId: number, at: number): void {
-    const stage = this.stages.get(facts.id) ?? { ...facts, jobIds: [], tally: newTally(), startedAt: at };
+    const stage: Stage =
+      this.stages.get(facts.id) ?? Object.assign({ jobIds: [], tally: newTally(), startedAt: at }, facts);
     stage.jobIds.push(jobId);
     this.jobs.get(jobId)?.stageIds.push(stage.id);
     this.stages.set(stage.id, stage);
     trim(this.stages, this.limits[1], ({ jobIds }) => jobIds.every((id) => this.jobs.get(id)?.state !== 'running'));
   }
 
+  /** Field by field: a spread would cost V8 a new hidden class for each task. */
+  private startTask({ id, stageId, partition, attempt, executorId }: TaskFacts, startedAt: number): void {
+    const task: Task = { id, stageId, partition, attempt, executorId, state: 'running', startedAt };
+    this.tasks.set(id, task);
+    for (const tally of this.talliesOf(task)) tally.running++;
+    trim(this.tasks, this.limits[2], ({ state }) => state !== 'running');
+  }
+
   private talliesOf({ stageId, executorId }: TaskFacts): Tally[] {
-    return [this, this.stages.get(stageId), this.executors.get(executorId)].flatMap((owner) => owner?.tally ?? []);
+    const tallies = [this.tally, this.stages.get(stageId)?.tally, this.executors.get(executorId)?.tally];
+    return tallies.filter((tally) => tally !== undefined);
   }
 
   private endTasks(matches: (task: Task) => boolean, end: TaskEnd, at: number, error?: string): void {
@@ -160,12 +168,16 @@ export class Model {
   ): void {
     if (task?.state !== 'running') return;
     const startedAt = Math.max(task.startedAt, at - (how.durationMs ?? Infinity));
-    Object.assign(task, { state: how.end, error: how.error, startedAt, endedAt: at });
+    task.state = how.end;
+    task.error = how.error;
+    task.startedAt = startedAt;
+    task.endedAt = at;
     for (const tally of this.talliesOf(task)) {
       tally.running--;
       tally[how.end]++;
       tally.ms += at - startedAt;
     }
-    Object.assign(this.stages.get(task.stageId) ?? {}, { endedAt: at });
+    const stage = this.stages.get(task.stageId);
+    if (stage) stage.endedAt = at;
   }
 }
