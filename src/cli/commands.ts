@@ -1,7 +1,7 @@
 /** The subcommands and flags of `tshell`. This only parses: what a subcommand needs is imported when that runs. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Argument, Command } from 'commander';
+import { Argument, Command, Option } from 'commander';
 import { packageRoot } from '../config/layout.ts';
 import { addCellFlags, addFlags, type Flags } from './flags.ts';
 import { addExamples } from './help.ts';
@@ -32,7 +32,8 @@ export function createCommand(done: (exitCode: number) => void): Command {
 
   addFlags(program.command('submit'))
     .option('--class <name>', "for a jar: the class to run (default: its manifest's Main-Class)")
-    .description('run a .ts or .js program')
+    .addOption(new Option('-v').implies({ verbose: true }).hideHelp())
+    .description('run a .ts or .js program, or the main class of a jar')
     .argument('<file>', 'the program; its createContext() takes these flags')
     .argument('[args...]', "the program's own arguments")
     .option('--supervise', 'in cluster mode, run it again if it fails')

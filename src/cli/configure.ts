@@ -33,9 +33,12 @@ export function settingsOf(flags: Flags, env = process.env): { settings: Setting
   if (isClusterMode(settings) && setting(settings, 'sandbox')) {
     throw badFlag('--sandbox cannot be used in cluster mode.', 'Use --deploy-mode client.');
   }
-  const clusterOnly = flags.supervise ? '--supervise' : flags.driverCores && '--driver-cores';
-  if (clusterOnly && !isClusterMode(settings)) {
-    throw badFlag(`${clusterOnly} belongs to cluster mode.`, 'Add --master yarn --deploy-mode cluster.');
+  // spark-submit takes both in client mode, so command lines that have them must still run.
+  for (const [flag, isGiven] of Object.entries({
+    '--supervise': flags.supervise,
+    '--driver-cores': flags.driverCores,
+  })) {
+    if (isGiven && !isClusterMode(settings)) warnings.push(`${flag} has no effect without --deploy-mode cluster.`);
   }
   if (flags.minicluster && master.kind !== 'yarn') {
     throw badFlag(`--minicluster cannot be used with the master ${master.text}.`, 'Leave out one of the two.');

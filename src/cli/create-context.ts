@@ -1,6 +1,5 @@
 import { loadSettings } from '../config/defaults.ts';
 import { refuseSandboxedProgram } from '../config/sandbox.ts';
-import { setting } from '../config/settings.ts';
 import { shipStartupModules } from '../deps/modules/loader.ts';
 import { TshellError } from '../errors/error.ts';
 import { ThreadLink } from '../net/thread-link.ts';
@@ -9,6 +8,7 @@ import { badArgument } from '../rdd/arguments.ts';
 import { Context } from '../rdd/context.ts';
 import { launchDriver } from '../rdd/launch.ts';
 import { createEnvironment } from '../storage/environment.ts';
+import { isClusterMode } from '../yarn/hosted/plan.ts';
 import { PlainPrinter } from './plain-printer.ts';
 
 export interface ContextOptions {
@@ -38,8 +38,7 @@ export function createContext(options: ContextOptions = {}): Context {
   const values = Object.fromEntries(entries.map(([name, value]) => [name, String(value)]));
   const { settings, warnings } = loadSettings([{ source: 'code', values }]);
   refuseSandboxedProgram(settings);
-  const target = setting(settings, 'master');
-  if (((target.kind === 'yarn' && target.deployMode) || setting(settings, 'submit.deployMode')) === 'cluster') {
+  if (isClusterMode(settings)) {
     throw new TshellError(
       'BAD_SETTING',
       "A program's driver runs in the program itself, so it cannot be in cluster mode.",

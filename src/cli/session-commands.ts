@@ -13,6 +13,18 @@ const FLINK_OPTIONS = new Map(
   }),
 );
 
+const LONG_FORMS = new Map(
+  Object.entries({
+    '--slots': '-s',
+    '--jobManagerMemory': '-jm',
+    '--taskManagerMemory': '-tm',
+    '--applicationType': '-at',
+    '--applicationId': '-id',
+    '--detached': '-d',
+    '--query': '-q',
+  }),
+);
+
 /** `start` always detaches, so `-d` asks for what it does anyway. With no verb, `-q` and `-id APP` choose the command. */
 export function withFlinkOptions(args: readonly string[]): string[] {
   if (args[0] !== 'session' || args.length === 1 || args[1] === '-h' || args[1] === '--help') return [...args];
@@ -20,7 +32,7 @@ export function withFlinkOptions(args: readonly string[]): string[] {
   let command = ['session', hasVerb ? args[1] : 'start'];
   const rest: string[] = [];
   for (let index = hasVerb ? 2 : 1; index < args.length; index++) {
-    const word = args[index];
+    const word = LONG_FORMS.get(args[index]) ?? args[index];
     const [flag, prefix] = FLINK_OPTIONS.get(word)?.split(' ') ?? [];
     if (flag) rest.push(flag, ...args.slice(++index, index + 1).map((value) => prefix + value));
     else if (word === '-q') command = ['cluster'];
@@ -32,7 +44,6 @@ export function withFlinkOptions(args: readonly string[]): string[] {
 
 export function addSessionCommands(program: Command, done: (exitCode: number) => void): void {
   const sessions = () => import('./remote/sessions.ts');
-  const onYarn = (flags: Flags): Flags => ({ master: 'yarn', ...flags });
   const session = program
     .command('session')
     .description('start, list and stop sessions that run on in YARN')
@@ -41,16 +52,16 @@ export function addSessionCommands(program: Command, done: (exitCode: number) =>
     session.command(name).description(description).allowExcessArguments(false);
 
   addFlags(verb('start', "start one, and print its application's id")).action(async (flags: Flags) =>
-    done(await (await sessions()).start(onYarn(flags))),
+    done(await (await sessions()).start(flags)),
   );
   addClusterFlags(verb('list', 'list yours')).action(async (flags: Flags) =>
-    done(await (await sessions()).list(onYarn(flags))),
+    done(await (await sessions()).list(flags)),
   );
   addClusterFlags(verb('stop <app>', 'end one')).action(async (app: string, flags: Flags) =>
-    done(await (await sessions()).stop(app, onYarn(flags))),
+    done(await (await sessions()).stop(app, flags)),
   );
   const attach = program.command('attach <app>').description('join a session').allowExcessArguments(false);
   addClusterFlags(addCellFlags(attach)).action(async (app: string, flags: Flags) =>
-    done(await (await sessions()).attach(app, onYarn(flags))),
+    done(await (await sessions()).attach(app, flags)),
   );
 }

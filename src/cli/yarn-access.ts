@@ -19,6 +19,7 @@ export interface Access {
 }
 
 export const say = (text: string): void => void process.stdout.write(`${escapeText(text)}\n`);
+export const note = (text: string): void => void process.stderr.write(`tshell: ${escapeText(text)}\n`);
 export const warn = (text: string): void => void process.stderr.write(`warning: ${escapeText(text)}\n`);
 export const showRows = (rows: readonly object[]): void => screen.show(tabulate(rows));
 
@@ -32,7 +33,7 @@ export function applicationIdOf(text: string): ApplicationId {
 }
 
 export async function yarnEnvironment(flags: Flags): Promise<Environment> {
-  const { environment, warnings } = await configure(flags);
+  const { environment, warnings } = await configure({ master: 'yarn', ...flags });
   if (setting(environment.settings, 'master').kind !== 'yarn') {
     throw new TshellError('BAD_FLAG', 'This command is about YARN.', { fault: 'usage', remedy: 'Leave out --master.' });
   }

@@ -22,7 +22,6 @@ test.each([
   [['--conf', 'tshell.executor.memry=1g'], 'Did you mean tshell.executor.memory?'],
   [['-Dnovalue'], 'key=value'],
   [['--deploy-mode', 'cluster'], 'Add --master yarn'],
-  [['--driver-cores', '2'], 'belongs to cluster mode'],
   [['--keytab', 'a'], '--principal and --keytab go together'],
   [['--minicluster', '--master', 'local'], 'cannot be used with'],
   [['--properties-file', 'missing.conf'], 'no such file'],

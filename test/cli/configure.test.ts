@@ -32,3 +32,8 @@ test('a queue without YARN gets a warning', () => {
   expect(parsed('--queue a').warnings).toEqual([expect.stringContaining('--master yarn')]);
   expect(parsed('--queue a --master yarn').warnings).toEqual([]);
 });
+
+test("--driver-cores in client mode gets a warning, as Spark's users have it in their command lines", () => {
+  expect(parsed('--master yarn --driver-cores 2').warnings).toEqual([expect.stringContaining('--deploy-mode cluster')]);
+  expect(parsed('--master yarn-cluster --driver-cores 2').warnings).toEqual([]);
+});

@@ -7,6 +7,7 @@ test.each([
   ['session -at T', 'session start --conf yarn.applicationType=T'],
   ['session -id APP', 'attach APP'],
   ['session stop -id APP', 'session stop APP'],
+  ['session --detached --slots 2', 'session start --executor-cores 2'],
   ['session -q', 'cluster'],
   ['submit a.ts -d', 'submit a.ts -d'],
 ])('%s', (line, expected) => expect(withFlinkOptions(line.split(' ')).join(' ')).toBe(expected));

@@ -1,9 +1,25 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { parseApplicationId } from '../../src/hadoop/yarn/ids.ts';
+import { hostService } from '../../src/shell/remote/protocol.ts';
+import { createEnvironment } from '../../src/storage/environment.ts';
+import { openResourceManager } from '../../src/yarn/cluster.ts';
+import { joinSession } from '../../src/yarn/hosted/client.ts';
 import { runCli, startCli } from '../support/cli.ts';
-import { applicationReport, clusterEnv, expectNoLeaks, finalReport } from '../support/cluster.ts';
+import {
+  applicationReport,
+  clusterEnv,
+  expectNoLeaks,
+  finalReport,
+  hdfsScratch,
+  putHdfs,
+  removeHdfs,
+} from '../support/cluster.ts';
+import { compileJars } from '../support/jars.ts';
+import { openTerminal } from '../support/terminal.ts';
+import { eventually, expectCleanEnd, ownProcesses } from '../support/yarn-shell.ts';
 
 const cwd = mkdtempSync(join(tmpdir(), 'tshell-sessions-'));
 const options = { cwd, env: clusterEnv };
@@ -17,6 +33,22 @@ function write(name, text) {
   writeFileSync(join(cwd, name), text);
   return name;
 }
+
+/** Says in which attempt it runs. With `hang`, the first attempt never ends; otherwise it exits with its argument. */
+const MAIN = `package p; public class Main {
+  public static int twice(int n) { return 2 * n; }
+  public static void main(String[] args) throws Exception {
+    String attempt = System.getenv("CONTAINER_ID").split("_")[3];
+    System.out.println("attempt " + attempt + " " + System.getProperty("a", "") + System.getProperty("b", ""));
+    if (args[0].equals("hang") && attempt.equals("01")) Thread.sleep(600000);
+    System.exit(args[0].equals("hang") ? 0 : Integer.parseInt(args[0]));
+  }
+}`;
+let jar;
+beforeAll(async () => {
+  const files = { 'META-INF/MANIFEST.MF': 'Manifest-Version: 1.0\r\nMain-Class: p.Main\r\n' };
+  jar = (await compileJars(join(cwd, 'laptop/lib'), { main: { sources: [MAIN], files } })).main.path;
+});
 
 describe('a session', () => {
   let app;
@@ -34,6 +66,7 @@ describe('a session', () => {
       '512m',
       '-Dyarn.appMasterEnv.WHERE=there',
       '-Dyarn.driver.memoryOverhead=3g',
+      `-Dlocal.dir=${join(cwd, 'gateway-only')}`,
     ];
     const { code, stdout, stderr } = await runCli(['session', 'start', ...flags, ...ONE], options);
     expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: expect.stringMatching(/^application_\d+_\d+\n$/) });
@@ -48,6 +81,87 @@ describe('a session', () => {
     expect((await applicationReport(app)).allocatedMB).toBe(512 + 3072 + 1536);
     const heap = "require('node:worker_threads').resourceLimits.maxOldGenerationSizeMb";
     expect((await attached(`[process.env.WHERE, ${heap}]`)).stdout).toBe("[ 'there', 512 ]\n");
+    expect(existsSync(join(cwd, 'gateway-only')), "the driver's scratch is in YARN's folders").toBe(false);
+  });
+
+  test('at a real prompt on another machine, paths mean that machine, and what was missed is replayed', async () => {
+    const laptop = join(cwd, 'laptop');
+    const open = async () => {
+      const terminal = await openTerminal(['attach', app], { env: clusterEnv, cwd: laptop, columns: 200 });
+      onTestFinished(() => terminal.close());
+      return terminal;
+    };
+    write('laptop/thrice.ts', 'export const thrice = (n: number) => 3 * n');
+    write('laptop/words.txt', 'shipped');
+    write('laptop/left.txt', '');
+    const first = await open();
+    first.type(':jar lib/ma');
+    first.press('tab');
+    await first.waitForLine('tshell> :jar lib/main.jar');
+    first.press('enter');
+    await first.waitFor(/Added main\.jar .* on the driver and 1 executor/);
+    await first.run("import { thrice } from './thrice.ts'; sc.addFile('words.txt'); const fs = require('fs')");
+    const task = "[Java.type('p.Main').twice(thrice(7)), fs.readFileSync(Files.get('words.txt'), 'utf8')].join()";
+    expect(await first.run(`sc.range(1).map(() => ${task}).first()`)).toContain("'42,shipped'");
+    expect(await first.run(':file nope.txt')).toContain(`${laptop}/nope.txt does not exist`);
+    expect(await first.run("fs.readFileSync('left.txt')")).toContain('left.txt is on this machine, but the code runs');
+    expect(await first.run("fs.writeFileSync('out.csv', '')")).toMatch(/driver's node.*not kept: out\.csv/);
+    expect(await first.run(':save kept.ts')).toContain(`to ${laptop}/kept.ts`);
+    expect(readFileSync(join(laptop, 'kept.ts'), 'utf8')).toMatch(/:jar lib\/main\.jar\n.*'\.\/thrice\.ts'/s);
+
+    const gate = JSON.stringify(join(cwd, 'gate'));
+    const wait = `while (!fs.existsSync(${gate})) await new Promise((go) => setTimeout(go, 20))`;
+    await first.run(`const job = sc.range(1).async.foreach(async () => { ${wait}; console.log('while', 'away') })`);
+    first.type(':detach');
+    await first.waitForLine('tshell> :detach');
+    first.press('enter');
+    expect((await first.ended).exitCode).toBe(0);
+    write('gate', '');
+    const { trackingUrl } = await applicationReport(app);
+    const page = async (path) => (await fetch(trackingUrl + path)).text();
+    await eventually(() => page('metrics')).toMatch(/^tshell_jobs_running\{.*\} 0$/m);
+    expect(await page('classpath')).toContain('main.jar');
+    expect(await page('executors')).toContain('/node/containerlogs/');
+
+    const second = await open();
+    await second.waitFor(/\[executor 1, task [\d.]+\] while away/);
+    expect(await second.run("thrice(Java.type('p.Main').twice(1))")).toMatch(/^6$/m);
+    await second.run(':remove main.jar words.txt');
+    second.press('ctrl-d');
+    expect((await second.ended).exitCode).toBe(0);
+  });
+
+  test("runs a Java main, and a program whose packages come from the client's Maven and npm", async () => {
+    const submit = (...args) => runCli(['submit', '--session', app, ...args], { ...options, cwd: join(cwd, 'laptop') });
+    write('laptop/pad/package.json', '{ "name": "pad", "version": "1.0.0" }');
+    write('laptop/pad/index.js', 'module.exports = (text) => `[${text}]`');
+    write('laptop/shared/greeting.ts', "export const greeting = 'hello'");
+    write('laptop/own.txt', 'own');
+    write(
+      'laptop/job.ts',
+      `import { createContext, Files, Java } from 'tshell'
+       import { greeting } from 'greeting'
+       const sc = createContext()
+       sc.addFile('own.txt')
+       const level = Java.type('org.slf4j.spi.LocationAwareLogger').WARN_INT
+       const own = () => require('fs').readFileSync(Files.get('own.txt'), 'utf8')
+       console.log(level, sc.range(1).map(() => require('pad')(greeting + ' ' + own())).first())`,
+    );
+    const main = await submit('--class', 'p.Main', 'lib/main.jar', '4');
+    expect(main, main.stderr).toMatchObject({ code: 4, stdout: 'attempt 01 \n' });
+    const flags = ['--packages', 'org.slf4j:slf4j-api:1.7.36', '--npm', './pad', '--modules', 'shared'];
+    const job = await submit(...flags, 'job.ts');
+    expect(job, job.stderr).toMatchObject({ code: 0, stdout: '30 [hello own]\n' });
+    expect(job.stderr).toContain('Resolving org.slf4j:slf4j-api:1.7.36 on this machine');
+  });
+
+  test('a client of another protocol version is told so', async () => {
+    const environment = createEnvironment({ master: { text: 'yarn', source: 'test' } }, clusterEnv);
+    const rm = openResourceManager(environment.hadoop);
+    const rpc = await joinSession(rm, environment, parseApplicationId(app)).finally(() => rm.close());
+    await expect(rpc.call(hostService, 'hello', { protocol: 99 })).rejects.toThrow('and this client version 99');
+    await rpc.call(hostService, 'leave', undefined);
+    rpc.close();
   });
 
   test("keeps variables, cache and the client's files from one client to the next", async () => {
@@ -148,12 +262,14 @@ describe('a program in cluster mode', () => {
     write('node_modules/outer/index.js', "module.exports = require('inner')");
     write('node_modules/inner/index.js', 'module.exports = (n) => n + 40');
     write('data.txt', 'data');
+    write('pkg/package.json', '{ "name": "pkg", "version": "1.0.0" }');
+    write('pkg/index.js', 'module.exports = 1');
     write(
       'job.ts',
       `import { createContext, Files } from 'tshell'
        import { readFileSync } from 'node:fs'
        import add from 'outer'
-       const sum = createContext().range(2, 3).map((n) => add(n)).sum()
+       const sum = createContext().range(1, 2).map((n) => add(n) + require('pkg')).sum()
        console.log(sum, readFileSync(Files.get('d'), 'utf8'), process.argv[2], 'CONTAINER_ID' in process.env, process.title)
        process.exit(6)`,
     );
@@ -161,8 +277,8 @@ describe('a program in cluster mode', () => {
       '--supervise',
       '--files',
       'data.txt#d',
-      '--driver-cores',
-      '2',
+      '--npm',
+      './pkg',
       '--conf',
       'driver.extraNodeOptions=--title=t',
     ];
@@ -170,8 +286,38 @@ describe('a program in cluster mode', () => {
     expect({ code, stdout }, stderr).toEqual({ code: 6, stdout: '42 data arg true t\n'.repeat(2) });
     expect(stderr).toMatch(/RUNNING.*runs again \(2 of 2\).*FAILED/s);
     const report = await finalReport(applicationIn(stderr));
-    expect(report).toMatchObject({ finalStatus: 'FAILED', diagnostics: expect.stringContaining('code 6') });
+    expect(report).toMatchObject({
+      finalStatus: 'FAILED',
+      name: 'job.ts',
+      diagnostics: expect.stringContaining('code 6'),
+    });
     await expectNoLeaks([applicationIn(stderr)]);
+  });
+
+  test('a jar in HDFS runs its main class, and under --supervise again when its container is lost', async () => {
+    const folder = hdfsScratch('apps');
+    onTestFinished(() => removeHdfs(folder));
+    const address = await putHdfs(`${folder}/main.jar`, readFileSync(jar));
+    const flags = [
+      '--supervise',
+      '--driver-java-options',
+      '-Da=clus',
+      '--conf',
+      'spark.yarn.am.extraJavaOptions=-Db=ter',
+    ];
+    const cli = startCli(['submit', ...CLUSTER, ...flags, address, 'hang'], options);
+    await cli.waitFor('attempt 01');
+    const app = applicationIn(cli.output.stderr);
+    for (const { pid } of ownProcesses(app).filter(({ containerId }) => containerId.endsWith('_01_000001'))) {
+      // The host and its JVM may have followed the AM already.
+      try {
+        process.kill(pid, 'SIGKILL');
+      } catch {}
+    }
+    const { code, stdout, stderr } = await cli.end();
+    expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: 'attempt 01 cluster\nattempt 02 cluster\n' });
+    expect(stderr).toContain('The driver was lost');
+    expect((await expectCleanEnd(app, 'SUCCEEDED')).name).toBe('p.Main');
   });
 
   test('needs no client', async () => {

@@ -66,7 +66,7 @@ test('with the pages off, allowTracking makes the history the tracking URL from 
   );
   const shell = startOnYarn({
     'ui.enabled': false,
-    'yarn.historyServer.address': address,
+    'yarn.historyServer.address': address.replace('127.0.0.1', `\${hadoopconf-yarn.resourcemanager.hostname}`),
     'yarn.historyServer.allowTracking': true,
   });
   const { stdout, stderr } = await shell.run('sc.range(1).count()\nsc.applicationId\n:ui');

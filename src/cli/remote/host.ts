@@ -1,20 +1,21 @@
 /** The entry of the process that the AM starts in cluster mode. */
 import { once } from 'node:events';
-import { mkdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
-import { resolveSettings, setting } from '../../config/settings.ts';
+import { setting } from '../../config/settings.ts';
 import { listen } from '../../net/channel.ts';
 import { Host } from '../../shell/remote/host.ts';
-import { layDown, mirrored } from '../../shell/remote/parcel.ts';
+import { Mirror } from '../../shell/remote/mirror.ts';
+import type { Shipment } from '../../shell/remote/protocol.ts';
 import { CONF_FOLDER } from '../../yarn/conf-files.ts';
 import { withLiveTokens } from '../../yarn/credentials/hosted.ts';
 import { withContainerKeytab } from '../../yarn/credentials/keytab.ts';
-import { type HostNews, type HostOrders, hostHeapMb } from '../../yarn/hosted/plan.ts';
+import type { HostNews, HostOrders } from '../../yarn/hosted/plan.ts';
 import { PARCEL_FILE } from '../../yarn/hosted/ticket.ts';
 import { StagingArea } from '../../yarn/staging/area.ts';
 import { PlainPrinter } from '../plain-printer.ts';
+import { hostSettings } from './host-settings.ts';
 
 /** YARN's own default for attempts. */
 const SUPERVISED_RUNS = 2;
@@ -24,28 +25,22 @@ const tellMaster = (news: HostNews): Promise<unknown> => new Promise((sent) => p
 const [{ briefing, plan, ...master }] = (await once(process, 'message')) as [HostOrders];
 process.on('disconnect', () => process.exit(1));
 
-const heap = {
-  source: 'the default in cluster mode',
-  values: { 'driver.memory': `${hostHeapMb(briefing.settings)}m` },
-};
-const settings = { ...resolveSettings([heap]).settings, ...briefing.settings };
-const folder = resolve('clients');
-const root = join(folder, 'files');
-const environment = {
-  settings,
-  cwd: mirrored(root, plan.cwd),
-  hadoop: { ...withContainerKeytab(briefing.hadoop, plan.keytabKey), dir: resolve(CONF_FOLDER) },
-};
-
-const area = new StagingArea(briefing.hadoop, settings);
-const parcel = await withLiveTokens(environment, () => area.read(master.applicationId, PARCEL_FILE));
+const area = new StagingArea(briefing.hadoop, briefing.settings);
+const hadoop = { ...withContainerKeytab(briefing.hadoop, plan.keytabKey), dir: resolve(CONF_FOLDER) };
+const before = { settings: briefing.settings, cwd: process.cwd(), hadoop };
+const parcel = await withLiveTokens(before, () => area.read(master.applicationId, PARCEL_FILE));
 if (!parcel) throw new Error("The application's staging folder is gone");
-layDown(root, deserialize(parcel));
-mkdirSync(environment.cwd, { recursive: true });
+const shipment = deserialize(parcel) as Shipment;
+const mirror = new Mirror(resolve('clients/files'));
+mirror.put(shipment.pieces, shipment.standIns);
+const settings = hostSettings(briefing.settings, shipment, mirror, process.env);
+const environment = { settings, cwd: mirror.makeFolder(plan.cwd), hadoop };
 process.chdir(environment.cwd);
 
 const printer = new PlainPrinter();
-const host = new Host({ environment, master, folder, log: (event) => printer.print(event) });
+const host = new Host({ environment, master, mirror, log: (event) => printer.print(event) });
+// No setting can name a package that is installed already.
+for (const request of shipment.requests) if (request.type === 'npm') await host.shared.add(request);
 const attached = host.attached();
 const { port } = await listen({ secret: master.secret, host: '127.0.0.1' }, (rpc) => host.serve(rpc));
 await tellMaster({ port });
@@ -55,7 +50,7 @@ async function runProgram({ file, args }: NonNullable<typeof plan.program>): Pro
     ? (setting(settings, 'yarn.maxAppAttempts') ?? SUPERVISED_RUNS)
     : 1;
   for (let run = 1; ; run++) {
-    const exitCode = await host.runOwn({ environment, file: mirrored(root, file), args, dependencies: [] });
+    const exitCode = await host.runOwn({ environment, file: mirror.pathOf(file), args, dependencies: [] });
     if (exitCode !== 0 && run < runs) {
       const text = `The program exited with code ${exitCode}, and runs again (${run + 1} of ${runs}).`;
       host.tell({ type: 'notice', level: 'warning', text });

@@ -1,33 +1,31 @@
 /** `tshell submit` for a driver that is not here: in cluster mode, and in a session. */
-import { realpathSync } from 'node:fs';
 import { setting } from '../../config/settings.ts';
-import { startupRequests } from '../../deps/startup.ts';
 import { codeOf, exitCodes, TshellError } from '../../errors/error.ts';
 import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
 import type { Rpc } from '../../net/rpc.ts';
-import { leave, upload } from '../../shell/remote/connection.ts';
-import { mirrored, Parcel } from '../../shell/remote/parcel.ts';
-import { clientService, hostService, PROTOCOL_VERSION } from '../../shell/remote/protocol.ts';
+import { asSeenHere, greet, leave, upload } from '../../shell/remote/link.ts';
+import { clientService, type HostFolders, hostService } from '../../shell/remote/protocol.ts';
 import { joinSession, type Launched, outcomeOf } from '../../yarn/hosted/client.ts';
 import { exitCodeIn } from '../../yarn/hosted/plan.ts';
 import { PlainPrinter } from '../plain-printer.ts';
 import { ENDING_SIGNALS, killedBy } from '../signals.ts';
-import { type Access, applicationIdOf, say, warn } from '../yarn-access.ts';
-import { launch, note, withFilesPacked } from './launch.ts';
+import { type Access, applicationIdOf, note, say, warn } from '../yarn-access.ts';
+import { launch } from './launch.ts';
+import { pack } from './pack.ts';
 
-/** For the AM to tidy up and tell YARN. */
-export const OUTCOME_MS = 30_000;
 /** What a program brings to a session. The rest was settled when the session started. */
-const PROGRAM_SETTINGS = /^(master|jars|files|archives|jars\.packages|yarn\.stagingDir|hadoop\..*)$/;
+const PROGRAM_SETTINGS =
+  /^(master|(yarn\.dist\.)?(jars|files|archives)|jars\..*|npm|modules|yarn\.stagingDir|hadoop\..*)$/;
 
 /** Prints what the host sends. Resolves with the exit code, or with nothing if the link closes first. */
-function present(rpc: Rpc): Promise<number | undefined> {
+function present(rpc: Rpc, host: HostFolders, cwd: string): Promise<number | undefined> {
   const printer = new PlainPrinter();
   return new Promise((resolve) => {
     rpc.serve(clientService, {
       events(events) {
         for (const event of events) {
-          printer.print(event);
+          // This client has reported the start itself.
+          if (event.type !== 'status') printer.print(asSeenHere(event, host, cwd));
           // After the answer, for which the host waits.
           if (event.type === 'closed') setImmediate(resolve, event.exitCode);
         }
@@ -38,13 +36,13 @@ function present(rpc: Rpc): Promise<number | undefined> {
 }
 
 /** Streams each attempt's output, and gives the program's exit code. */
-async function follow({ rm }: Access, launched: Launched, first: Rpc): Promise<number> {
+async function follow({ rm, environment }: Access, launched: Launched, first: Rpc): Promise<number> {
   for (let rpc = first; ; warn('The driver was lost. YARN started another, which runs the program again.')) {
-    const ended = present(rpc);
-    rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: false }).catch(() => {});
+    const host = await greet(rpc).catch(() => undefined);
+    const ended = host && present(rpc, host, environment.cwd);
     rpc.call(hostService, 'attach', undefined).catch(() => {});
     const exitCode = await ended;
-    if (exitCode !== undefined) return outcomeOf(rm, launched.id, OUTCOME_MS).then(() => exitCode);
+    if (exitCode !== undefined) return outcomeOf(rm, launched.id).then(() => exitCode);
     try {
       rpc = await launched.nextHost();
     } catch (error) {
@@ -61,12 +59,14 @@ async function follow({ rm }: Access, launched: Launched, first: Rpc): Promise<n
 
 export async function submitToCluster(access: Access, file: string, args: readonly string[]): Promise<number> {
   const waits = setting(access.environment.settings, 'yarn.submit.waitAppCompletion');
-  const [launched, rpc] = await launch(access, { file: realpathSync(file), args }, async (started) => {
+  const [launched, rpc] = await launch(access, { file: file, args }, async (started) => {
     return [started, waits ? await started.nextHost() : undefined] as const;
   });
   const id = formatApplicationId(launched.id);
-  if (!rpc) say(id);
-  if (!rpc) return 0;
+  if (!rpc) {
+    say(id);
+    return 0;
+  }
   note('RUNNING');
   for (const name of ENDING_SIGNALS) {
     process.on(name, () => {
@@ -90,17 +90,16 @@ export async function submitToSession(access: Access, app: string, file: string,
       remedy: 'Give that to tshell session start.',
     });
   }
-  const parcel = new Parcel(environment);
-  parcel.addCode(realpathSync(file));
-  const rpc = await joinSession(rm, environment, applicationIdOf(app));
+  const id = applicationIdOf(app);
+  const shipment = await pack(environment, file, new AbortController().signal);
+  const rpc = await joinSession(rm, environment, id);
   const signalled = new Promise<number>((resolve) => {
     for (const name of ENDING_SIGNALS) process.on(name, () => resolve(leave(rpc).then(() => killedBy(name))));
   });
-  const ended = Promise.race([present(rpc), signalled]);
-  const { root } = await rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: true });
-  const { settings } = await withFilesPacked(environment, parcel, (path) => mirrored(root, path));
-  await upload(rpc, parcel);
-  const program = { file: realpathSync(file), args, cwd: environment.cwd, dependencies: startupRequests(settings) };
+  const host = await greet(rpc, environment.cwd);
+  const ended = Promise.race([present(rpc, host, environment.cwd), signalled]);
+  await upload(rpc, shipment);
+  const program = { file: file, args, requests: shipment.requests, modules: shipment.modules };
   const failed = rpc.call(hostService, 'run', program).then(() => ended);
   return (await Promise.race([failed, ended.then((code) => code ?? failed)])) ?? exitCodes.cluster;
 }

@@ -3,8 +3,9 @@ import { formatDuration } from '../../display/numbers.ts';
 import { exitCodes, TshellError } from '../../errors/error.ts';
 import { formatApplicationId, parseApplicationId } from '../../hadoop/yarn/ids.ts';
 import { hasEnded } from '../../hadoop/yarn/resource-manager.ts';
-import { leave, RemoteSession } from '../../shell/remote/connection.ts';
-import { hostService, PROTOCOL_VERSION } from '../../shell/remote/protocol.ts';
+import { RemoteSession } from '../../shell/remote/connection.ts';
+import { greet, leave } from '../../shell/remote/link.ts';
+import { hostService } from '../../shell/remote/protocol.ts';
 import { joinSession, outcomeOf } from '../../yarn/hosted/client.ts';
 import { isClusterMode } from '../../yarn/hosted/plan.ts';
 import { readTicket } from '../../yarn/hosted/ticket.ts';
@@ -12,9 +13,8 @@ import { StagingArea } from '../../yarn/staging/area.ts';
 import { entriesOf } from '../../yarn/staging/clean.ts';
 import type { Flags } from '../flags.ts';
 import { runFrontEnd, startupCells } from '../front-end.ts';
-import { type Access, applicationIdOf, say, showRows, withYarn } from '../yarn-access.ts';
-import { launch, note } from './launch.ts';
-import { OUTCOME_MS } from './programs.ts';
+import { type Access, applicationIdOf, note, say, showRows, withYarn } from '../yarn-access.ts';
+import { launch } from './launch.ts';
 
 export function start(flags: Flags): Promise<number> {
   return withYarn({ deployMode: 'cluster', ...flags }, async (access) => {
@@ -25,7 +25,7 @@ export function start(flags: Flags): Promise<number> {
     }
     const id = await launch(access, undefined, async (launched) => {
       const rpc = await launched.nextHost();
-      await rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: false });
+      await greet(rpc);
       await leave(rpc);
       return launched.id;
     });
@@ -53,9 +53,9 @@ export function stop(app: string, flags: Flags): Promise<number> {
   return withYarn(flags, async ({ rm, environment }) => {
     const id = applicationIdOf(app);
     const rpc = await joinSession(rm, environment, id);
-    await rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: false });
+    await greet(rpc);
     await rpc.call(hostService, 'stop', undefined);
-    const report = await outcomeOf(rm, id, OUTCOME_MS);
+    const report = await outcomeOf(rm, id);
     if (report?.finalApplicationStatus === 'APP_UNDEFINED') await rm.kill(id, 'The session did not stop when asked.');
     note(`${app} has stopped`);
   });
@@ -86,7 +86,7 @@ export async function promptInCluster(access: Access, flags: Flags, startup: str
   });
   const banner = `Session ${formatApplicationId(id)}. :detach leaves it running; Ctrl-D or :quit ends it.`;
   const exitCode = await runFrontEnd(session, flags, { startup, banner });
-  if (session.onQuit === 'stop' && exitCode !== exitCodes.cluster) await outcomeOf(access.rm, id, OUTCOME_MS);
+  if (session.onQuit === 'stop' && exitCode !== exitCodes.cluster) await outcomeOf(access.rm, id);
   else note(`to join it again: tshell attach ${formatApplicationId(id)}`);
   return exitCode;
 }

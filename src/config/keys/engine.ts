@@ -4,7 +4,11 @@ import { parseMaster } from '../master.ts';
 export const engineKeys = {
   master: { parse: parseMaster, default: 'local[*]', doc: 'Where executors run: `local[K]` or `yarn`.' },
   'submit.deployMode': { parse: oneOf('client', 'cluster'), default: 'client', doc: 'Where the driver runs.' },
-  'app.name': { parse: text, default: 'tshell', doc: "The application's name in YARN." },
+  'app.name': {
+    parse: text,
+    default: 'tshell',
+    doc: "The application's name in YARN. `tshell submit` uses the program's file name or main class.",
+  },
   'log.level': {
     parse: oneOf('all', 'trace', 'debug', 'info', 'warn', 'error', 'fatal', 'off'),
     default: 'info',
@@ -69,7 +73,7 @@ export const engineKeys = {
   },
   'local.dir': {
     parse: list,
-    doc: "Scratch folders for the driver and local executors. Unset: the system's temporary folder.",
+    doc: "Scratch folders on this machine; YARN's containers use their node's. Unset: the system's temporary folder.",
   },
   'task.spillThreshold': {
     parse: bytes,

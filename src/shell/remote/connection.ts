@@ -1,56 +1,37 @@
 /** The shell protocol over a link to a host. To a front end it is a session like any other. */
-import { resolve } from 'node:path';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { isFile } from '../../deps/modules/resolve.ts';
-import { exitCodes } from '../../errors/error.ts';
-import { toReport } from '../../errors/report.ts';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { errorDisplayOf } from '../../display/error.ts';
+import { exitCodes, interrupted } from '../../errors/error.ts';
 import type { Rpc } from '../../net/rpc.ts';
 import type { Environment } from '../../plan/hosts.ts';
-import { wordsOf } from '../commands/command.ts';
 import type { ShellConnection, ShellEvent, ShellRequest } from '../protocol.ts';
-import { mirrored, Parcel, PIECE_BYTES } from './parcel.ts';
-import { clientService, hostService, type Piece, PROTOCOL_VERSION } from './protocol.ts';
-
-const FAREWELL_MS = 5000;
-
-/** A link that is down is not waited for. */
-export async function leave(rpc: Rpc): Promise<void> {
-  await Promise.race([rpc.call(hostService, 'leave', undefined).catch(() => {}), sleep(FAREWELL_MS)]);
-}
-
-export async function upload(rpc: Rpc, parcel: Parcel): Promise<void> {
-  let [batch, size]: [Piece[], number] = [[], 0];
-  for (const piece of parcel.pieces()) {
-    batch.push(piece);
-    size += piece.bytes.length;
-    if (size < PIECE_BYTES) continue;
-    await rpc.call(hostService, 'put', batch);
-    [batch, size] = [[], 0];
-  }
-  if (batch.length > 0) await rpc.call(hostService, 'put', batch);
-}
+import { asSeenHere, greet, leave } from './link.ts';
+import { LocalFiles, type PreparedCell } from './local-files.ts';
+import { clientService, hostService } from './protocol.ts';
 
 export class RemoteSession implements ShellConnection {
   exitCode = 0;
   /** Whether the session has told this client that it is over, or the client has left it. */
-  isClosed = false;
+  private isClosed = false;
   private listener: ((event: ShellEvent) => void) | undefined;
   private readonly backlog: ShellEvent[] = [];
-  /** Requests keep their order, though some upload files first. */
+  /** Cells keep their order, though some upload files first. */
   private turn: Promise<unknown> = Promise.resolve();
   private firstId = 0;
+  /** Stops the uploads of the cells that have been sent so far. */
+  private uploading = new AbortController();
+  private readonly afterwards = new Map<number, PreparedCell['afterwards']>();
 
   private constructor(
     private readonly rpc: Rpc,
-    private readonly environment: Environment,
-    private readonly root: string,
+    private readonly files: LocalFiles,
     /** What the end of the input, or Ctrl-D, does. */
     public onQuit: 'detach' | 'stop',
   ) {}
 
   static async attach(rpc: Rpc, environment: Environment, onQuit: 'detach' | 'stop'): Promise<RemoteSession> {
-    const { root } = await rpc.call(hostService, 'hello', { protocol: PROTOCOL_VERSION, isProgram: false });
-    const session = new RemoteSession(rpc, environment, root, onQuit);
+    const host = await greet(rpc);
+    const session = new RemoteSession(rpc, new LocalFiles(rpc, environment, host), onQuit);
     const attached = rpc.call(hostService, 'attach', undefined).then((firstId) => {
       session.firstId = firstId;
     });
@@ -59,7 +40,7 @@ export class RemoteSession implements ShellConnection {
         await attached;
         // Unconfirmed, so that the next client gets them.
         if (session.isClosed) throw new Error('This client has left');
-        for (const event of events) session.emit('id' in event ? { ...event, id: event.id - session.firstId } : event);
+        for (const event of events) await session.receive(asSeenHere(event, host, environment.cwd));
       },
     });
     await attached;
@@ -71,11 +52,12 @@ export class RemoteSession implements ShellConnection {
   }
 
   send(request: ShellRequest): void {
+    const { signal } = this.uploading;
     if (request.type === 'quit') this.quit(request);
-    else if (request.type === 'interrupt') this.rpc.notify(hostService, 'send', request);
-    else if (request.type === 'run' && /^\s*:det(a|ac|ach)?\s*$/.test(request.code))
-      this.turn = this.turn.then(() => this.detach(0));
-    else this.turn = this.turn.then(() => this.forward(request));
+    else if (request.type === 'interrupt') this.interrupt();
+    else if (request.type !== 'run') void this.ask(request);
+    else if (/^\s*:det(a|ac|ach)?\s*$/.test(request.code)) this.turn = this.turn.then(() => this.detach(0));
+    else this.turn = this.turn.then(() => this.run(request, signal));
   }
 
   subscribe(listener: (event: ShellEvent) => void): () => void {
@@ -87,7 +69,7 @@ export class RemoteSession implements ShellConnection {
   }
 
   private quit(request: Extract<ShellRequest, { type: 'quit' }>): void {
-    if (request.exitCode === exitCodes.interrupted) this.send({ type: 'interrupt' });
+    if (request.exitCode === exitCodes.interrupted) this.interrupt();
     if (this.onQuit === 'stop') this.rpc.notify(hostService, 'send', request);
     else void this.detach(request.exitCode ?? 0);
   }
@@ -101,41 +83,53 @@ export class RemoteSession implements ShellConnection {
     this.emit({ type: 'closed', exitCode });
   }
 
-  private async forward(request: Extract<ShellRequest, { id: number }>): Promise<void> {
+  private interrupt(): void {
+    this.uploading.abort(interrupted());
+    this.uploading = new AbortController();
+    this.rpc.notify(hostService, 'send', { type: 'interrupt' });
+  }
+
+  private async ask(question: Extract<ShellRequest, { cursor: number }>): Promise<void> {
+    const answer = question.type === 'complete' && (await this.files.complete(question));
+    if (answer) this.emit(answer);
+    else this.rpc.notify(hostService, 'send', { ...question, id: this.firstId + question.id });
+  }
+
+  private async run({ id, code }: Extract<ShellRequest, { type: 'run' }>, signal: AbortSignal): Promise<void> {
     try {
-      const code = request.type === 'run' ? await this.withUploads(request.code) : request.code;
-      this.rpc.notify(hostService, 'send', { ...request, code, id: this.firstId + request.id });
+      const cell = await this.files.prepare(code, {
+        signal,
+        notice: (level, text) => this.emit({ type: 'notice', level, text }),
+      });
+      signal.throwIfAborted();
+      this.afterwards.set(id, cell.afterwards);
+      this.rpc.notify(hostService, 'send', { type: 'run', id: this.firstId + id, code: cell.code });
     } catch (error) {
-      this.showError(error);
-      this.emit({ type: 'cellEnded', id: request.id, outcome: 'failed', exitCode: exitCodes.job });
+      if (signal.aborted) this.emit({ type: 'cellEnded', id, outcome: 'interrupted', exitCode: exitCodes.interrupted });
+      else this.fail(id, error);
     }
   }
 
-  /** Uploads the files of this machine that a command names, and names their copies in their place. */
-  private async withUploads(code: string): Promise<string> {
-    const [, name, argument] = /^\s*:(jar|file|archive|load)\s+(.*\S)\s*$/s.exec(code) ?? [];
-    if (!name) return code;
-    const parcel = new Parcel(this.environment);
-    const words: string[] = [];
-    if (name === 'load') {
-      const file = resolve(
-        this.environment.cwd,
-        isFile(argument) ? argument : argument.replace(/^(["'])(.*)\1$/, '$2'),
-      );
-      parcel.addCode(file);
-      words.push(mirrored(this.root, file));
+  private async receive(given: ShellEvent): Promise<void> {
+    const event = 'id' in given ? { ...given, id: given.id - this.firstId } : given;
+    if (event.type !== 'cellEnded') return this.emit(event);
+    try {
+      if (event.outcome === 'ok') await this.afterwards.get(event.id)?.();
+      this.emit(event);
+    } catch (error) {
+      this.fail(event.id, error);
     }
-    for (const word of name === 'load' ? [] : wordsOf(argument)) {
-      const path = word.startsWith('--') ? undefined : await parcel.addSource(word);
-      words.push(path ? mirrored(this.root, path) : word);
-    }
-    await upload(this.rpc, parcel);
-    return `:${name} ${words.map((word) => (word.includes('"') ? `'${word}'` : `"${word}"`)).join(' ')}`;
+    this.afterwards.delete(event.id);
+  }
+
+  private fail(id: number, error: unknown): void {
+    this.showError(error);
+    this.emit({ type: 'cellEnded', id, outcome: 'failed', exitCode: exitCodes.job });
   }
 
   private showError(error: unknown, advice?: string): void {
-    const { message, remedy = advice } = toReport(error);
-    this.emit({ type: 'display', display: { kind: 'error', message: `Error: ${message}`, trace: [], remedy } });
+    const display = errorDisplayOf(error);
+    this.emit({ type: 'display', display: { ...display, remedy: display.remedy ?? advice } });
   }
 
   private emit(given: ShellEvent): void {

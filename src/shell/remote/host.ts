@@ -2,8 +2,8 @@
  * A session that outlives its clients. One client at a time has the prompt, and a newer one takes it over, because the
  * older may be a laptop that was closed. Any number can run programs.
  */
-import { mkdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, rmSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { setting } from '../../config/settings.ts';
 import { formatDuration } from '../../display/numbers.ts';
 import { exitCodes } from '../../errors/error.ts';
@@ -13,9 +13,9 @@ import { hostHeapMb, type OwnMaster } from '../../yarn/hosted/plan.ts';
 import type { ShellEvent } from '../protocol.ts';
 import { Session } from '../session.ts';
 import { Feed } from './feed.ts';
-import { layDown, mirrored } from './parcel.ts';
+import { Mirror } from './mirror.ts';
 import { type ProgramOrders, Programs } from './programs.ts';
-import { checkProtocol, hostService } from './protocol.ts';
+import { checkProtocol, hostService, type ProgramRequest } from './protocol.ts';
 import { SharedDriver } from './shared-driver.ts';
 
 const IDS_PER_CLIENT = 2 ** 32;
@@ -23,8 +23,8 @@ const IDS_PER_CLIENT = 2 ** 32;
 export interface HostOptions {
   readonly environment: Environment;
   readonly master: OwnMaster;
-  /** Where clients' files go. */
-  readonly folder: string;
+  /** The files of the client that started it, and of those that attach. Each program's go into a folder beside it. */
+  readonly mirror: Mirror;
   /** Gets every event of the prompt's, for the container's log. */
   log(event: ShellEvent): void;
 }
@@ -32,9 +32,9 @@ export interface HostOptions {
 export class Host {
   /** Resolves when the application should end and the client has heard so. */
   readonly ended: Promise<{ exitCode: number; why: string }>;
+  readonly shared: SharedDriver;
   private readonly feed = new Feed();
   private readonly session: Session;
-  private readonly shared: SharedDriver;
   private readonly programs: Programs;
   private readonly clients = new Set<Rpc>();
   private readonly state = new Map<'status' | 'stages', ShellEvent>();
@@ -45,7 +45,7 @@ export class Host {
   private why = '';
 
   constructor(private readonly options: HostOptions) {
-    const { environment, master } = options;
+    const { environment, master, mirror } = options;
     let shared: SharedDriver | undefined;
     this.session = new Session(environment, {
       warnings: [],
@@ -54,7 +54,7 @@ export class Host {
         master,
         drained: () => this.feed.drained(),
         share(end) {
-          shared = new SharedDriver(end);
+          shared = new SharedDriver(end, (request) => mirror.translate(request));
           return shared.cellsEnd;
         },
       },
@@ -80,7 +80,11 @@ export class Host {
 
   /** The application's own program, whose events are the prompt's. */
   runOwn(orders: ProgramOrders): Promise<number> {
-    return this.programs.run(orders, { emit: (event) => this.tell(event), drained: () => this.feed.drained() });
+    return this.programs.run(orders, {
+      mirror: this.options.mirror,
+      emit: (event) => this.tell(event),
+      drained: () => this.feed.drained(),
+    });
   }
 
   tell(event: ShellEvent): void {
@@ -95,8 +99,8 @@ export class Host {
 
   serve(rpc: Rpc): void {
     const number = ++this.connections;
-    const ownRoot = join(this.options.folder, `program-${number}`);
-    let root = join(this.options.folder, 'files');
+    let { mirror } = this.options;
+    let cwd = `/${relative(mirror.root, this.options.environment.cwd)}`;
     const gone = new AbortController();
     const leave = (): void => {
       gone.abort();
@@ -105,38 +109,51 @@ export class Host {
       this.watchIdleness();
     };
     rpc.serve(hostService, {
-      hello: ({ protocol, isProgram }) => {
+      hello: ({ protocol, programCwd }) => {
         checkProtocol(protocol);
-        if (isProgram) root = ownRoot;
-        return { root };
+        if (programCwd) [mirror, cwd] = [new Mirror(join(dirname(mirror.root), `program-${number}`)), programCwd];
+        return { root: mirror.root, cwd };
       },
-      put: (pieces) => layDown(root, pieces),
+      put: ({ pieces, standIns }) => mirror.put(pieces, standIns),
+      get: (path) => readFileSync(mirror.pathOf(path), 'utf8'),
       attach: () => {
         // After the answer, which the client needs in order to read the events.
         setImmediate(() => this.handOver(rpc));
         return number * IDS_PER_CLIENT;
       },
       send: (request) => this.session.send(request),
-      run: async ({ file, args, cwd, dependencies }) => {
-        const feed = new Feed();
-        feed.attach(rpc);
-        const environment = { ...this.options.environment, cwd: mirrored(root, cwd) };
-        mkdirSync(environment.cwd, { recursive: true });
-        const audience = { emit: (event: ShellEvent) => feed.push(event), drained: () => feed.drained() };
-        const orders = { environment, file: mirrored(root, file), args, dependencies };
-        const exitCode = await this.programs.run(orders, audience, gone.signal);
-        feed.push({ type: 'closed', exitCode });
-        await feed.drained();
-        leave();
-        rmSync(ownRoot, { recursive: true, force: true });
-        this.programs.warm();
-      },
+      run: (program) => this.runFor(rpc, mirror, cwd, program, gone.signal).finally(leave),
       leave,
       stop: () => this.stop(0, 'The session was stopped.'),
     });
     this.clients.add(rpc);
     this.watchIdleness();
     void rpc.closed.then(leave);
+  }
+
+  private async runFor(
+    client: Rpc,
+    mirror: Mirror,
+    cwd: string,
+    program: ProgramRequest,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const feed = new Feed();
+    feed.attach(client);
+    const { environment: own } = this.options;
+    const settings = mirror.withModules(own.settings, program.modules);
+    const environment = { ...own, settings, cwd: mirror.makeFolder(cwd) };
+    const orders = {
+      environment,
+      file: mirror.pathOf(program.file),
+      args: program.args,
+      dependencies: program.requests,
+    };
+    const audience = { mirror, emit: (event: ShellEvent) => feed.push(event), drained: () => feed.drained() };
+    feed.push({ type: 'closed', exitCode: await this.programs.run(orders, audience, signal) });
+    await feed.drained();
+    rmSync(mirror.root, { recursive: true, force: true });
+    this.programs.warm();
   }
 
   private handOver(rpc: Rpc): void {
@@ -160,6 +177,8 @@ export class Host {
 
   private receive(event: ShellEvent): void {
     if (event.type === 'output' && this.programs.route(event.output)) return;
+    const stray = event.type === 'cellEnded' && this.options.mirror.strayWarning(this.options.environment.cwd);
+    if (stray) this.tell(stray);
     this.tell(event);
     if (event.type === 'status' || event.type === 'stages') this.state.set(event.type, event);
     else if (event.type === 'cellStarted') this.cells.add(event.id);

@@ -4,6 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { distFile } from '../../config/layout.ts';
 import { CODE_RANGE_MB } from '../../config/memory.ts';
 import type { AddRequest } from '../../deps/artifact.ts';
+import { errorDisplayOf } from '../../display/error.ts';
 import { codeOf, exitCodes } from '../../errors/error.ts';
 import { defineService } from '../../net/rpc.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../../net/thread-link.ts';
@@ -12,6 +13,7 @@ import type { Environment } from '../../plan/hosts.ts';
 import { firstIdOf, threadOf } from '../../plan/threads.ts';
 import type { ShellEvent } from '../protocol.ts';
 import { outputService } from '../services.ts';
+import type { Mirror } from './mirror.ts';
 import type { SharedDriver } from './shared-driver.ts';
 
 /** Paths are the host's. */
@@ -31,7 +33,9 @@ export interface ProgramThreadData {
 /** Served by the host. The thread blocks on it until there is a program. */
 export const ordersService = defineService<{ next(): ProgramOrders }>('program');
 
+/** Whose program it is. */
 export interface Audience {
+  readonly mirror: Mirror;
   emit(event: ShellEvent): void;
   drained(): Promise<void>;
 }
@@ -77,12 +81,19 @@ export class Programs {
     this.audiences.set(thread.number, audience);
     signal?.addEventListener('abort', () => void thread.worker.terminate());
     thread.start(orders);
-    return thread.exitCode.finally(() => this.audiences.delete(thread.number));
+    const exitCode = await thread.exitCode;
+    this.audiences.delete(thread.number);
+    const warning = audience.mirror.strayWarning(orders.environment.cwd);
+    if (warning) audience.emit(warning);
+    return exitCode;
   }
 
   private createThread(): Thread {
     const number = ++this.threads;
-    const driver = this.shared.connect(number);
+    const driver = this.shared.connect(
+      number,
+      (request) => this.audiences.get(number)?.mirror.translate(request) ?? [],
+    );
     const [mine, host] = createLinkEnds();
     const workerData: ProgramThreadData = { firstId: firstIdOf(number), driver: driver.end, host };
     const worker = new Worker(distFile('program-thread.js'), {
@@ -104,7 +115,7 @@ export class Programs {
     driver.link.serve(eventService, { emit });
     worker.on('error', (error) => {
       const remedy = codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY' ? 'Use a larger --driver-memory.' : undefined;
-      emit({ type: 'display', display: { kind: 'error', message: `Error: ${error.message}`, trace: [], remedy } });
+      emit({ type: 'display', display: { ...errorDisplayOf(error), remedy } });
     });
     const exitCode = new Promise<number>((resolve) => {
       worker.on('exit', (code) => {

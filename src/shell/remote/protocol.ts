@@ -1,5 +1,5 @@
 /** The shell protocol across a socket, between a client and the host of a session. */
-import type { AddRequest } from '../../deps/artifact.ts';
+import type { AddRequest, FolderRequest } from '../../deps/artifact.ts';
 import { TshellError } from '../../errors/error.ts';
 import { defineService } from '../../net/rpc.ts';
 import type { ShellEvent, ShellRequest } from '../protocol.ts';
@@ -16,30 +16,54 @@ export function checkProtocol(client: number): void {
   );
 }
 
-/** Part of a client's file. `path` is absolute there; the host keeps the file at that path under a root of its own. */
-export interface Piece {
-  readonly path: string;
-  readonly offset: number;
-  readonly mode: number;
-  readonly bytes: Uint8Array;
+/** Part of a client's file, all the names in a folder, or word that a file is gone. `path` is under a root of the host's. */
+export type Piece =
+  | { readonly path: string; readonly offset: number; readonly mode: number; readonly bytes: Uint8Array }
+  | { readonly path: string; readonly names: readonly string[] }
+  | { readonly path: string; readonly isGone: true };
+
+/** Uploaded copies, by the words with which code asks for their originals. */
+export interface StandIns {
+  /** For a path, a pattern or Maven coordinates. None means that the client has no such file. */
+  readonly sources: Iterable<readonly [string, readonly string[]]>;
+  readonly npm: Iterable<readonly [string, FolderRequest]>;
+}
+
+/** What a program or a hosted driver starts with. */
+export interface Shipment {
+  readonly pieces: readonly Piece[];
+  readonly standIns: StandIns;
+  /** What its settings ask for. */
+  readonly requests: readonly AddRequest[];
+  readonly modules: readonly string[];
+  /** The files of credential providers. */
+  readonly providers: readonly string[];
 }
 
 /** Paths are the client's. */
-export interface ProgramRequest {
+export interface ProgramRequest extends Pick<Shipment, 'requests' | 'modules'> {
   readonly file: string;
   readonly args: readonly string[];
+}
+
+export interface HostFolders {
+  /** Under which this client's files are kept. */
+  readonly root: string;
+  /** The working folder, under that root. */
   readonly cwd: string;
 }
 
 export const hostService = defineService<{
-  /** Comes first. Gives the root under which this client's files are kept. */
-  hello(input: { protocol: number; isProgram: boolean }): { root: string };
-  put(pieces: readonly Piece[]): void;
+  /** Comes first. A client that brings a program gives its working folder, and gets a root of its own. */
+  hello(input: { protocol: number; programCwd?: string }): HostFolders;
+  put(input: { pieces: readonly Piece[]; standIns?: StandIns }): void;
+  /** The text of a file under this client's root. */
+  get(path: string): string;
   /** Takes the prompt over and replays what was missed. Ids of this client's requests start after the number given. */
   attach(): number;
   send(request: ShellRequest): void;
   /** Its events come to this client. It is stopped if the client goes away. */
-  run(program: ProgramRequest & { dependencies: readonly AddRequest[] }): void;
+  run(program: ProgramRequest): void;
   /** A link that merely breaks is waited for, for minutes. This ends the client's part at once, and its program. */
   leave(): void;
   stop(): void;

@@ -2,7 +2,12 @@
  * One driver for several threads of user code: a session's cells, and the programs submitted to it. The driver sees a
  * single client. Each thread numbers its RDDs, broadcasts and accumulators in a range of its own, so they never meet.
  */
-import { dependencyService, programDependencyService } from '../../deps/artifact.ts';
+import {
+  type AddRequest,
+  type ChangeReport,
+  dependencyService,
+  programDependencyService,
+} from '../../deps/artifact.ts';
 import type { Message } from '../../net/rpc.ts';
 import { createLinkEnds, type LinkEnd, ThreadLink } from '../../net/thread-link.ts';
 import { accumulatorService, type DriverApi, driverService } from '../../plan/driver-api.ts';
@@ -23,19 +28,39 @@ class ProgramLink extends ThreadLink {
   }
 }
 
+/** Gives a request as the driver is to get it, with a client's uploads in place of what they stand in for. */
+export type Translate = (request: AddRequest) => AddRequest[];
+
+async function inTurn(
+  requests: AddRequest[],
+  add: (request: AddRequest) => Promise<ChangeReport>,
+): Promise<ChangeReport> {
+  const reports: ChangeReport[] = [];
+  for (const request of requests) reports.push(await add(request));
+  return { changes: reports.flatMap(({ changes }) => changes), executors: reports.at(-1)?.executors ?? 0 };
+}
+
 export class SharedDriver {
   /** For the cells thread. */
   readonly cellsEnd: LinkEnd;
   private readonly driver: ThreadLink;
   private readonly threads = new Map<number, ThreadLink>();
 
-  constructor(driverEnd: LinkEnd) {
+  constructor(
+    driverEnd: LinkEnd,
+    private readonly translate: Translate,
+  ) {
     const [mine, theirs] = createLinkEnds();
     const cells = new ThreadLink(mine);
     this.cellsEnd = theirs;
     this.driver = new ThreadLink(driverEnd);
     this.threads.set(0, cells);
     cells.forwardTo(() => this.driver);
+    cells.serve(dependencyService, {
+      add: (request, signal) => this.add(request, signal),
+      remove: (name, signal) => this.driver.call(dependencyService, 'remove', name, signal),
+      current: (_, signal) => this.driver.call(dependencyService, 'current', undefined, signal),
+    });
     this.driver.forwardTo(() => cells);
     this.driver.serve(accumulatorService, {
       add: (updates) => {
@@ -47,17 +72,25 @@ export class SharedDriver {
     });
   }
 
+  /** For the cells, and so for every program that starts later. */
+  add(request: AddRequest, signal?: AbortSignal): Promise<ChangeReport> {
+    return inTurn(this.translate(request), (each) => this.driver.call(dependencyService, 'add', each, signal));
+  }
+
   async hasRunningJobs(): Promise<boolean> {
     return (await this.driver.call(driverService, 'jobs', undefined)).some(({ state }) => state === 'running');
   }
 
   /** When `link` closes, the program's jobs are cancelled and its data and dependencies are freed. */
-  connect(thread: number): { link: ThreadLink; end: LinkEnd } {
+  connect(thread: number, translate: Translate): { link: ThreadLink; end: LinkEnd } {
     const [mine, end] = createLinkEnds();
     const link = new ProgramLink(mine);
     link.forwardTo(() => this.driver);
     link.serve(dependencyService, {
-      add: (request, signal) => this.driver.call(programDependencyService, 'add', { thread, request }, signal),
+      add: (given, signal) =>
+        inTurn(translate(given), (request) =>
+          this.driver.call(programDependencyService, 'add', { thread, request }, signal),
+        ),
       remove: (name, signal) => this.driver.call(programDependencyService, 'remove', { thread, name }, signal),
       current: (_, signal) => this.driver.call(programDependencyService, 'current', thread, signal),
     });

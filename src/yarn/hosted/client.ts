@@ -30,6 +30,8 @@ export interface Launched {
 }
 
 const POLL_MS = 100;
+/** For the AM to tidy up and tell YARN. */
+const OUTCOME_MS = 30_000;
 
 async function toHost(master: Rpc, environment: Environment, isJoining: boolean): Promise<Rpc> {
   await refreshFromClient(master, environment, isJoining);
@@ -115,9 +117,9 @@ export async function joinSession(rm: ResourceManager, environment: Environment,
   }
 }
 
-/** The report once YARN has the application's outcome, or when `patienceMs` has passed. */
-export async function outcomeOf(rm: ResourceManager, id: ApplicationId, patienceMs: number) {
-  const deadline = performance.now() + patienceMs;
+/** The report once YARN has the application's outcome, or has been waited for long enough. */
+export async function outcomeOf(rm: ResourceManager, id: ApplicationId) {
+  const deadline = performance.now() + OUTCOME_MS;
   for (; ; await sleep(POLL_MS)) {
     const report: ApplicationReport | undefined = await rm.report(id);
     if (report?.finalApplicationStatus !== 'APP_UNDEFINED' || performance.now() > deadline) return report;

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Feed } from '../../../src/shell/remote/feed.ts';
-import { mirrored } from '../../../src/shell/remote/parcel.ts';
+import { mirrored } from '../../../src/shell/remote/mirror.ts';
 import { checkProtocol, PROTOCOL_VERSION } from '../../../src/shell/remote/protocol.ts';
 
 const print = (text) => ({ type: 'print', stream: 'stdout', text });
