@@ -23,7 +23,10 @@ async function exitCodeOf(error: unknown): Promise<number> {
   return exitCodes[isTshellError(error) ? error.fault : 'job'];
 }
 
-const exitCode = await run().catch(exitCodeOf);
-// A pipe that is full takes its writes later.
-await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))));
-process.exit(exitCode);
+async function exit(exitCode: number): Promise<void> {
+  // A pipe that is full takes its writes later.
+  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))));
+  process.exit(exitCode);
+}
+
+void run().catch(exitCodeOf).then(exit);

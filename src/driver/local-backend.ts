@@ -7,6 +7,7 @@ import { setting } from '../config/settings.ts';
 import { executorCores } from '../config/sizing.ts';
 import { TshellError } from '../errors/error.ts';
 import { dial } from '../net/channel.ts';
+import { deferExtraAuthorities } from '../net/extra-authorities.ts';
 import type { Environment, LocalExecutorOptions } from '../plan/hosts.ts';
 import { readTail } from '../storage/local-bytes.ts';
 import type { Backend, BackendListener } from './backend.ts';
@@ -100,7 +101,7 @@ export class LocalBackend implements Backend {
       // In a process group of its own, the terminal's Ctrl-C and Ctrl-Z do not reach it. It ends when its stdin closes.
       detached: true,
       stdio: ['pipe', logFile, logFile, 'pipe'],
-      env: { ...process.env, NODE_OPTIONS: '' },
+      env: { ...deferExtraAuthorities(process.env), NODE_OPTIONS: '' },
     });
     closeSync(logFile);
     const options: LocalExecutorOptions = {

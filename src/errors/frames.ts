@@ -24,7 +24,7 @@ const FRAME = /^\s+at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/;
 
 function isEngine(file: string): boolean {
   // In a container the bundle stands alone, and its folder may hold the user's files too.
-  const own = ownFile.endsWith('.cjs') ? file === ownFile : file.startsWith(ownFolder);
+  const own = ownFile.endsWith('runtime.cjs') ? file === ownFile : file.startsWith(ownFolder);
   return own || file.startsWith('node:') || file.startsWith(GENERATED);
 }
 

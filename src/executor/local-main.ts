@@ -1,17 +1,24 @@
-import { once } from 'node:events';
 import { closeSync, rmSync, statSync, writeSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 import type { LocalExecutorOptions } from '../plan/hosts.ts';
 import { startExecutor } from './executor.ts';
 
 const PORT_DESCRIPTOR = 3;
 const LOOPBACK = '127.0.0.1';
 
+function firstLine(): Promise<string> {
+  let text = '';
+  return new Promise((resolve) => {
+    process.stdin.setEncoding('utf8').on('data', (more) => {
+      text += more;
+      if (text.endsWith('\n')) resolve(text);
+    });
+  });
+}
+
 /** An executor that the driver has started on its own machine. It cleans up after itself if the driver is killed. */
 export async function runLocalExecutor(): Promise<void> {
-  const input = createInterface({ input: process.stdin }).on('close', () => process.exit(0));
-  const [line] = await once(input, 'line');
-  const { secret, log, ...options }: LocalExecutorOptions = JSON.parse(line);
+  process.stdin.on('close', () => process.exit(0));
+  const { secret, log, ...options }: LocalExecutorOptions = JSON.parse(await firstLine());
   process.on('exit', (code) => {
     for (const dir of options.localDirs) rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
     if (!statSync(log, { throwIfNoEntry: false })?.size) rmSync(log, { force: true });

@@ -6,7 +6,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
-import { connect, createServer } from 'node:tls';
+import { connect, createServer, type SecureContextOptions } from 'node:tls';
 import { codeOf, TshellError } from '../errors/error.ts';
 import { Rpc } from './rpc.ts';
 import { type Drop, MessageStream, Wire } from './stream.ts';
@@ -37,8 +37,11 @@ const REDIAL_PAUSE_MS = 250;
 /** With messages unanswered for this many beats, the path is taken to be gone, as after a change of network. */
 const BEAT_MS = 5000;
 const SILENT_BEATS = 3;
-// OpenSSL ties a key given through the callback to SHA-256.
-const TLS = { minVersion: 'TLSv1.3', ciphers: 'TLS_AES_128_GCM_SHA256' } as const;
+/**
+ * OpenSSL ties a key given through the callback to SHA-256. No authority is trusted, so a server that answers with a
+ * certificate in place of the key is refused, and Node's root certificates, which take time and memory, are never read.
+ */
+const TLS: SecureContextOptions = { minVersion: 'TLSv1.3', ciphers: 'TLS_AES_128_GCM_SHA256', ca: [] };
 
 export function createSecret(): Buffer {
   return randomBytes(32);
@@ -115,8 +118,6 @@ function handshake({ host, port }: Address, secret: Uint8Array, timeoutMs: numbe
       ...TLS,
       host,
       port,
-      // No authority is trusted, so a server that answers with a certificate in place of the key is refused.
-      ca: [],
       checkServerIdentity: () => undefined,
       pskCallback: () => ({ psk: secret, identity: 'tshell' }),
     });

@@ -4,7 +4,8 @@
  * A frame is a 32-bit length and one msgpack message.
  */
 import type { Socket } from 'node:net';
-import { Packr } from 'msgpackr';
+// The main entry spends 10 ms looking for a native add-on, which containers do not have.
+import { Packr } from 'msgpackr/pack';
 import { codeOf, messageOf, TshellError } from '../errors/error.ts';
 import { FrameReader } from './frames.ts';
 import type { Message, Transport } from './rpc.ts';

@@ -24,7 +24,7 @@ export function launchDriver(
 ): { worker: Worker; client: LinkEnd } {
   const [client, theirs] = createLinkEnds();
   const workerData: DriverThreadData = { environment, client: theirs, events, master };
-  const worker = new Worker(distFile('driver-thread.js'), {
+  const worker = new Worker(distFile('driver-thread.cjs'), {
     workerData,
     resourceLimits: { codeRangeSizeMb: CODE_RANGE_MB },
     transferList: events ? [theirs.port, events.port] : [theirs.port],

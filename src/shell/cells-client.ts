@@ -35,7 +35,7 @@ export class CellsClient {
     const [mine, theirs] = createLinkEnds();
     const workerData: CellsThreadData = { ...data, session: theirs };
     const heapMb = setting(data.environment.settings, 'driver.memory');
-    this.worker = new Worker(distFile('cells-thread.js'), {
+    this.worker = new Worker(distFile('cells-thread.cjs'), {
       name: CELLS_THREAD_NAME,
       workerData,
       execArgv: [CONTEXT_CHECKS_OFF],

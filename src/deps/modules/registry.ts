@@ -2,12 +2,14 @@
  * The modules that one thread has loaded. Packages and add-ons are loaded by Node, once. Local modules are run here, and
  * forgotten, with all that import them, when their source changes. Where they come from is the `Origin`'s matter.
  */
+
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { travelByName } from '../../codec/travel.ts';
 import { codeOf, TshellError } from '../../errors/error.ts';
 import { type CompiledModule, type Namespace, namespaceOf, prepare } from './evaluate.ts';
+import { nativeImport } from './native-import.ts';
 
 /** `file` is a local module's path on the driver's machine, and otherwise a path on this one. */
 export interface Target {
@@ -146,7 +148,7 @@ export class Registry {
       return namespaceOf(this.#loadForeign(file));
     } catch (error) {
       if (codeOf(error) !== 'ASYNC_MODULE') throw error;
-      this.foreign.set(file, await import(pathToFileURL(file).href));
+      this.foreign.set(file, (await nativeImport(pathToFileURL(file).href)) as Namespace);
       return this.foreign.get(file) as Namespace;
     }
   }

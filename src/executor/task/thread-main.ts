@@ -6,6 +6,7 @@ import type { Snapshot } from '../../deps/artifact.ts';
 import { Files } from '../../deps/files.ts';
 import { useDependencies } from '../../deps/use.ts';
 import { Java } from '../../jvm/java.ts';
+import { trustDeferredAuthorities } from '../../net/extra-authorities.ts';
 import { ThreadLink } from '../../net/thread-link.ts';
 import { current } from '../../plan/current.ts';
 import type { StagePlan, Task, TaskOutcome } from '../../plan/executor-api.ts';
@@ -51,6 +52,7 @@ export function runTaskThread(): void {
   const output = new TaskConsole(data, link);
   const shared = new SharedValues(link);
   let latest: { plan: StagePlan; graph: Graph };
+  trustDeferredAuthorities();
   current.threads.push(thread);
   Object.assign(globalThis, { Files, Java, TaskContext });
 

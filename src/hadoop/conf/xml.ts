@@ -15,7 +15,7 @@ export interface Property {
 /** The parser's ordered form: one key is the tag and holds the children, and `:@` holds the attributes. */
 type XmlNode = { ':@'?: Record<string, string>; '#text'?: string } & Record<string, unknown>;
 
-const parser = new XMLParser({
+const OPTIONS = {
   preserveOrder: true,
   ignoreAttributes: false,
   attributeNamePrefix: '',
@@ -25,7 +25,7 @@ const parser = new XMLParser({
   ignorePiTags: true,
   // Also turns on numeric character references.
   htmlEntities: true,
-});
+};
 
 const tagOf = (node: XmlNode): string => Object.keys(node).find((key) => key !== ':@') ?? '';
 const childrenOf = (node: XmlNode): XmlNode[] => ('#text' in node ? [] : (node[tagOf(node)] as XmlNode[]));
@@ -58,7 +58,7 @@ function parse(file: string): XmlNode[] {
     const text = decode(readFileSync(file));
     const verdict = XMLValidator.validate(text);
     if (verdict !== true) throw new Error(`line ${verdict.err.line}: ${verdict.err.msg}`);
-    return parser.parse(text);
+    return new XMLParser(OPTIONS).parse(text);
   } catch (error) {
     throw unreadable(file, messageOf(error));
   }
