@@ -7,6 +7,7 @@ import { CacheStore } from '../../src/executor/blocks/cache-store.ts';
 import { shuffleFile } from '../../src/executor/blocks/files.ts';
 import { MapIndex } from '../../src/executor/blocks/map-output.ts';
 import { ShuffleStore } from '../../src/executor/blocks/shuffle-store.ts';
+import { StoredOutputs } from '../../src/executor/blocks/stored-outputs.ts';
 import { RateLimit } from '../../src/executor/task/rate-limit.ts';
 
 let dir;
@@ -51,26 +52,64 @@ describe('the cache', () => {
   });
 });
 
-it("gives a partition's shuffle segments end to end, in pieces of any size", () => {
-  const outputs = fc.array(fc.array(fc.stringMatching(/^[a-z]*$/), { minLength: 3, maxLength: 3 }), { maxLength: 5 });
-  const property = fc.property(outputs, fc.nat(2), fc.integer({ min: 1, max: 9 }), (maps, partition, maxBytes) => {
-    const store = new ShuffleStore([dir]);
-    maps.forEach((segments, taskId) => {
-      writeFileSync(shuffleFile([dir], taskId), segments.join(''));
-      store.add(
-        { rddId: 1, partition: taskId, taskId },
-        MapIndex.of({ sizes: segments.map(({ length }) => length), checksums: [0, 0, 0] }),
+describe("a partition's shuffle segments", () => {
+  const indexOf = (segments) => {
+    const partitions = [...segments.keys()].filter((partition) => segments[partition]);
+    return MapIndex.of({ partitions, sizes: partitions.map((p) => segments[p].length), checksums: partitions });
+  };
+
+  /** `open` gives a function that reads, from the segments of each map task. */
+  function check(open) {
+    const outputs = fc
+      .constantFrom(3, 60)
+      .chain((length) =>
+        fc.tuple(
+          fc.array(fc.array(fc.stringMatching(/^[a-z]{0,6}$/), { minLength: length, maxLength: length }), {
+            maxLength: 5,
+          }),
+          fc.nat(length - 1),
+          fc.constant(length),
+        ),
       );
+    const property = fc.asyncProperty(outputs, fc.nat(8), async ([maps, partition, partitions], more) => {
+      const read = open(maps);
+      const request = { rddId: 1, group: 'g', partition, partitions, offset: 0, maxBytes: 1 + more };
+      expect(await read(request)).toBe(null);
+      const { bytes, segments } = await read({ ...request, taskIds: [...maps.keys()] });
+      const members = [...maps.keys()].filter((member) => maps[member][partition]);
+      const texts = members.map((member) => maps[member][partition]);
+      expect(segments).toEqual({
+        members,
+        sizes: texts.map(({ length }) => length),
+        checksums: members.map(() => partition),
+      });
+      let got = String(bytes);
+      while (got.length < texts.join('').length) got += (await read({ ...request, offset: got.length })).bytes;
+      expect(got).toBe(texts.join(''));
     });
-    const wanted = maps.map((segments) => segments[partition]).join('');
-    let got = '';
-    while (got.length < wanted.length)
-      got += store.read({ rddId: 1, taskIds: [...maps.keys()], partition, offset: got.length, maxBytes }).bytes;
-    expect(got).toBe(wanted);
-    store.drop({ rddId: 1 });
-    expect([store.bytes, readdirSync(dir)]).toEqual([0, []]);
+    return fc.assert(property, { seed: 2, numRuns: 50 });
+  }
+
+  it('come end to end from an executor, in pieces of any size, until they are dropped', async () => {
+    const store = new ShuffleStore([dir]);
+    await check((maps) => {
+      store.drop({ rddId: 1 });
+      expect([store.bytes, readdirSync(dir)]).toEqual([0, []]);
+      const fresh = maps.length ? store : new ShuffleStore([dir]);
+      maps.forEach((segments, taskId) => {
+        writeFileSync(shuffleFile([dir], taskId), segments.join(''));
+        store.add({ rddId: 1, partition: taskId, taskId }, indexOf(segments));
+      });
+      return (request) => fresh.read(request);
+    });
   });
-  fc.assert(property, { seed: 2 });
+
+  it('come alike from files that no executor holds', () =>
+    check((maps) => {
+      const files = maps.map((segments) => Buffer.concat([indexOf(segments).bytes, Buffer.from(segments.join(''))]));
+      const stored = new StoredOutputs();
+      return (request) => stored.read(request, (taskId, start, end) => [files[taskId].subarray(start, end)]);
+    }));
 });
 
 it('lets a burst of output through, and after that a run each second', () => {

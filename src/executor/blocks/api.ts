@@ -7,24 +7,35 @@ import type { ShuffleIndex } from '../shuffle/writer.ts';
 
 export type { BlockId };
 
-/** A stretch of one partition's segments from these map tasks, taken as if they lay end to end. */
+/** A stretch of one partition's segments from a group of map tasks, taken as if they lay end to end. */
 export interface ShuffleRead {
   readonly executorId: string;
   readonly rddId: number;
-  readonly taskIds: readonly number[];
+  /** Stands for `taskIds`, which a reader may leave out in the hope that another has sent them. */
+  readonly group: string;
+  readonly taskIds?: readonly number[];
   readonly partition: number;
   readonly partitions: number;
   readonly offset: number;
   readonly maxBytes: number;
 }
 
-/** The size and checksum of each segment come with the stretch at offset 0. */
-export interface ShufflePiece extends ShuffleIndex {
+/** Those that are not empty. `members` are their tasks' places in the group. */
+export interface Segments {
+  readonly members: number[];
+  readonly sizes: number[];
+  readonly checksums: number[];
+}
+
+export interface ShufflePiece {
   readonly bytes: Uint8Array;
+  /** With the stretch at offset 0. */
+  readonly segments?: Segments;
 }
 
 export interface BlockReads {
-  readShuffle(read: ShuffleRead): ShufflePiece;
+  /** `null` if `taskIds` must be sent. */
+  readShuffle(read: ShuffleRead): ShufflePiece | null;
   /** Some batches, from batch number `from` on. */
   readCache(read: BlockId & { executorId: string; from: number }): { batches: Uint8Array[]; isLast: boolean };
 }

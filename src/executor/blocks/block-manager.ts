@@ -116,7 +116,7 @@ export class BlockManager {
     rmSync(shuffleFile(this.options.dirs, taskId), { force: true });
   }
 
-  private async readFromService(address: Address, read: ShuffleRead): Promise<ShufflePiece> {
+  private async readFromService(address: Address, read: ShuffleRead): Promise<ShufflePiece | null> {
     const { nodeService, secret, timeoutMs } = this.options;
     const connection = new ServiceConnection(address, nodeService?.applicationId ?? '', secret, timeoutMs);
     return this.stored.read(read, (...range) => connection.read(...range)).finally(() => connection.close());

@@ -1,72 +1,45 @@
-/** A map task's file, wherever it lies: its index, and which of its bytes a read needs. */
+/** Where the segments lie in a map task's file. Empty ones are left out, so its size follows the data, not the partitions. */
 import type { ShuffleIndex } from '../shuffle/writer.ts';
-import type { ShufflePiece, ShuffleRead } from './api.ts';
 
+const SEGMENT_BYTES = 16;
+
+/** As bytes: the number of segments and the end of each, as doubles; then their partitions and checksums, as uint32s. */
 export class MapIndex {
-  /** For each partition the end of its segment, and then for each its checksum. */
-  private readonly numbers: Float64Array;
-  readonly partitions: number;
+  static readonly HEADER_BYTES = 8;
+  readonly bytes: Uint8Array;
+  /** Ascending. */
+  readonly partitions: Uint32Array;
+  readonly checksums: Uint32Array;
+  private readonly ends: Float64Array;
 
   constructor(bytes: Uint8Array) {
-    this.numbers = new Float64Array(new Uint8Array(bytes).buffer);
-    this.partitions = this.numbers.length / 2;
+    const count = (bytes.length - MapIndex.HEADER_BYTES) / SEGMENT_BYTES;
+    const { buffer } = new Uint8Array(bytes);
+    this.bytes = new Uint8Array(buffer);
+    this.ends = new Float64Array(buffer, MapIndex.HEADER_BYTES, count);
+    this.partitions = new Uint32Array(buffer, MapIndex.HEADER_BYTES + 8 * count, count);
+    this.checksums = new Uint32Array(buffer, MapIndex.HEADER_BYTES + 12 * count, count);
   }
 
-  static byteLength(partitions: number): number {
-    return 2 * partitions * Float64Array.BYTES_PER_ELEMENT;
+  /** Of the whole index that starts with this header. */
+  static byteLength(header: Uint8Array): number {
+    return MapIndex.HEADER_BYTES + SEGMENT_BYTES * new Float64Array(new Uint8Array(header).buffer, 0, 1)[0];
   }
 
-  static of({ sizes, checksums }: ShuffleIndex): MapIndex {
-    const numbers = Float64Array.from([...sizes, ...checksums]);
-    for (let i = 1; i < sizes.length; i++) numbers[i] += numbers[i - 1];
-    return new MapIndex(new Uint8Array(numbers.buffer));
-  }
-
-  get bytes(): Uint8Array {
-    return new Uint8Array(this.numbers.buffer);
+  static of({ partitions, sizes, checksums }: ShuffleIndex): MapIndex {
+    const index = new MapIndex(new Uint8Array(MapIndex.HEADER_BYTES + SEGMENT_BYTES * sizes.length));
+    new Float64Array(index.bytes.buffer, 0, 1)[0] = sizes.length;
+    for (let i = 0; i < sizes.length; i++) index.ends[i] = index.start(i) + sizes[i];
+    index.partitions.set(partitions);
+    index.checksums.set(checksums);
+    return index;
   }
 
   get fileBytes(): number {
-    return this.start(this.partitions);
+    return this.start(this.ends.length);
   }
 
-  start(partition: number): number {
-    return partition ? this.numbers[partition - 1] : 0;
+  start(segment: number): number {
+    return segment ? this.ends[segment - 1] : 0;
   }
-
-  checksum(partition: number): number {
-    return this.numbers[this.partitions + partition];
-  }
-}
-
-/** Bytes of one task's file, from `position`, that belong in `target`. */
-export interface Stretch {
-  readonly taskId: number;
-  readonly position: number;
-  readonly target: Uint8Array;
-}
-
-/** The reply to a read, with its bytes still to be filled from the stretches. `indexes` follows `read.taskIds`. */
-export function planRead(
-  read: ShuffleRead,
-  indexes: readonly MapIndex[],
-): { piece: ShufflePiece; stretches: Stretch[] } {
-  const { taskIds, partition, offset, maxBytes } = read;
-  const sizes = indexes.map((index) => index.start(partition + 1) - index.start(partition));
-  const total = sizes.reduce((sum, size) => sum + size, 0);
-  const bytes = Buffer.allocUnsafeSlow(Math.min(maxBytes, total - offset));
-  const stretches: Stretch[] = [];
-  for (let i = 0, start = 0, filled = 0; filled < bytes.length; start += sizes[i++]) {
-    const skip = offset + filled - start;
-    const length = Math.min(sizes[i] - skip, bytes.length - filled);
-    if (length <= 0) continue;
-    stretches.push({
-      taskId: taskIds[i],
-      position: indexes[i].start(partition) + skip,
-      target: bytes.subarray(filled, filled + length),
-    });
-    filled += length;
-  }
-  if (offset) return { stretches, piece: { bytes, sizes: [], checksums: [] } };
-  return { stretches, piece: { bytes, sizes, checksums: indexes.map((index) => index.checksum(partition)) } };
 }

@@ -1,7 +1,8 @@
 /** Reads map output that no executor holds. Wherever it lies, a task's file is its index and then its bytes. */
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { ShufflePiece, ShuffleRead } from './api.ts';
-import { MapIndex, planRead } from './map-output.ts';
+import { MapGroups } from './map-group.ts';
+import { MapIndex } from './map-output.ts';
 
 /** `end` is exclusive. */
 export type ReadRange = (taskId: number, start: number, end: number) => AsyncIterable<Uint8Array>;
@@ -16,28 +17,29 @@ async function fill(target: Uint8Array, range: ReadRange, taskId: number, start:
   return target;
 }
 
-export class StoredOutputs {
-  /** By RDD, then by task. */
-  private readonly indexes = new Map<number, Map<number, MapIndex>>();
+async function readIndex(range: ReadRange, taskId: number): Promise<MapIndex> {
+  const header = await fill(new Uint8Array(MapIndex.HEADER_BYTES), range, taskId, 0);
+  const length = MapIndex.byteLength(header);
+  return new MapIndex(length > header.length ? await fill(new Uint8Array(length), range, taskId, 0) : header);
+}
 
-  async read(read: ShuffleRead, range: ReadRange): Promise<ShufflePiece> {
-    const { rddId, taskIds } = read;
-    const indexBytes = MapIndex.byteLength(read.partitions);
-    const known = this.indexes.get(rddId) ?? new Map<number, MapIndex>();
-    this.indexes.set(rddId, known);
-    const indexes = await mapConcurrently(taskIds, async (taskId) => {
-      const index = known.get(taskId) ?? new MapIndex(await fill(new Uint8Array(indexBytes), range, taskId, 0));
-      known.set(taskId, index);
-      return index;
-    });
-    const { piece, stretches } = planRead(read, indexes);
-    await mapConcurrently(stretches, ({ target, taskId, position }) =>
-      fill(target, range, taskId, indexBytes + position),
+export class StoredOutputs {
+  private readonly groups = new MapGroups();
+
+  async read(read: ShuffleRead, range: ReadRange): Promise<ShufflePiece | null> {
+    const { taskIds } = read;
+    const group =
+      this.groups.get(read) ??
+      (taskIds && this.groups.add(read, taskIds, await mapConcurrently(taskIds, (id) => readIndex(range, id))));
+    if (!group) return null;
+    const { piece, stretches } = group.plan(read);
+    await mapConcurrently(stretches, ({ target, taskId, index, position }) =>
+      fill(target, range, taskId, index.bytes.length + position),
     );
     return piece;
   }
 
   forget(rddId: number): void {
-    this.indexes.delete(rddId);
+    this.groups.forget(rddId);
   }
 }

@@ -22,8 +22,9 @@ export interface ShuffleWriterOptions {
   readonly workspace: Workspace;
 }
 
-/** For each partition, the length and the CRC-32 of its segment. */
+/** The partitions that have rows, ascending, with the length and the CRC-32 of each one's segment. */
 export interface ShuffleIndex {
+  readonly partitions: number[];
   readonly sizes: number[];
   readonly checksums: number[];
 }
@@ -73,11 +74,11 @@ export class ShuffleWriter {
     this.combineBlock();
     this.writeOut();
     const file = workspace.newFile(this.options.file);
-    const index: ShuffleIndex = { sizes: [], checksums: [] };
-    for (let partition = 0; partition < this.partitions; partition++) {
+    const index: ShuffleIndex = { partitions: buckets.filled(), sizes: [], checksums: [] };
+    for (const partition of index.partitions) {
       const start = file.size;
       let checksum = 0;
-      for (const chunk of buckets.has(partition) ? buckets.read(partition) : []) {
+      for (const chunk of buckets.read(partition)) {
         checksum = crc32(chunk, checksum);
         file.append(chunk);
       }

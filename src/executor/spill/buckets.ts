@@ -51,6 +51,11 @@ export class Buckets {
     return this.held.has(bucket) || this.extents.has(bucket);
   }
 
+  /** The buckets that are not empty, ascending. */
+  filled(): number[] {
+    return [...new Set([...this.held.keys(), ...this.extents.keys()])].sort((a, b) => a - b);
+  }
+
   /** The bucket's bytes in the order they came, cut anywhere. */
   *read(bucket: number): Generator<Uint8Array> {
     const extents = this.extents.get(bucket) ?? [];

@@ -6,6 +6,7 @@ import { rangePartitioner } from '../../codec/partition.ts';
 import { decodeRows, encodeRows } from '../../codec/rows.ts';
 import { writePart } from '../../formats/write.ts';
 import { type ShuffleOutput, taskService } from '../../plan/executor-api.ts';
+import type { Partitioner } from '../../plan/graph.ts';
 import { storeService } from '../blocks/api.ts';
 import { shuffleFile } from '../blocks/files.ts';
 import { ShuffleWriter } from '../shuffle/writer.ts';
@@ -24,9 +25,18 @@ interface Written {
 /** A result up to this size rides on the message that ends the task. */
 const INLINE_BYTES = 2 ** 18;
 
-function partitionFunction({ partitioner, partitions }: ShuffleOutput): ((key: unknown) => number) | undefined {
+type PartitionOf = (key: unknown) => number;
+
+/** A sort has a bound for each partition, so they are decoded once for all the tasks of a plan. */
+const rangePartitioners = new WeakMap<Partitioner, PartitionOf>();
+
+function partitionFunction({ partitioner, partitions }: ShuffleOutput): PartitionOf | undefined {
   if (partitioner.type === 'hash') return undefined;
-  if (partitioner.type === 'range') return rangePartitioner(decodeRows(partitioner.bounds), partitioner.ascending);
+  if (partitioner.type === 'range') {
+    if (!rangePartitioners.has(partitioner))
+      rangePartitioners.set(partitioner, rangePartitioner(decodeRows(partitioner.bounds), partitioner.ascending));
+    return rangePartitioners.get(partitioner);
+  }
   const fn = revive(partitioner.fn) as (key: unknown) => unknown;
   return (key) => {
     const given = fn(key);
@@ -52,14 +62,10 @@ function* toShuffle(run: TaskRun, input: Pipeline, output: ShuffleOutput): Work<
     workspace,
   });
   yield* input.fold({ start: [writer], add: addPair, pairsFor: plan.name });
-  const index = writer.finish();
-  link.notify(storeService, 'addShuffle', {
-    rddId: output.rddId,
-    partition: task.partition,
-    taskId: task.id,
-    ...index,
-  });
-  return { rows: [], digest: crc32(new Uint8Array(Uint32Array.from(index.checksums).buffer)) };
+  const { partitions, sizes, checksums } = writer.finish();
+  const [{ rddId }, { partition, id: taskId }] = [output, task];
+  link.notify(storeService, 'addShuffle', { rddId, partition, taskId, partitions, sizes, checksums });
+  return { rows: [], digest: crc32(new Uint8Array(Uint32Array.from(partitions.concat(checksums)).buffer)) };
 }
 
 function* toDriver(

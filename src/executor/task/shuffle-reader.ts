@@ -4,32 +4,62 @@
  */
 import { crc32 } from 'node:zlib';
 import type { Stored } from '../../plan/executor-api.ts';
-import { blockService, type ShufflePiece } from '../blocks/api.ts';
+import { blockService, type Segments, type ShufflePiece, type ShuffleRead } from '../blocks/api.ts';
 import type { TaskRun } from './task-run.ts';
 
 /** Held at once, over all executors. */
 const BUFFER_BYTES = 8 * 2 ** 20;
 const MIN_PIECE_BYTES = 2 ** 16;
 const MAX_PIECE_BYTES = 2 ** 21;
+/** A list of task ids up to this length costs less than the chance of being asked for it. */
+const FEW_TASKS = 32;
+
+/** The map outputs that one executor holds, with their places among all of the shuffle's. */
+interface Group {
+  readonly executorId: string;
+  readonly name: string;
+  readonly taskIds: readonly number[];
+  readonly places: readonly number[];
+}
+
+/** Worked out once for all the tasks of a plan. */
+const knownGroups = new WeakMap<readonly Stored[], Group[]>();
+
+function groupsOf(blocks: readonly Stored[]): Group[] {
+  const known = knownGroups.get(blocks);
+  if (known) return known;
+  const byExecutor = new Map<string, number[]>();
+  for (const [place, { executorId }] of blocks.entries()) {
+    if (!byExecutor.get(executorId)?.push(place)) byExecutor.set(executorId, [place]);
+  }
+  const groups = [...byExecutor].map(([executorId, places]) => {
+    const taskIds = places.map((place) => blocks[place].taskId);
+    return { executorId, name: `${taskIds.length} ${taskIds[0]} ${crc32(taskIds.join())}`, taskIds, places };
+  });
+  knownGroups.set(blocks, groups);
+  return groups;
+}
 
 class Source {
-  readonly taskIds: number[] = [];
-  private index: Omit<ShufflePiece, 'bytes'> | undefined;
+  private segments: Segments = { members: [], sizes: [], checksums: [] };
   private totalBytes = 0;
   private fetchedBytes = 0;
   private piece: Uint8Array = new Uint8Array();
-  private coming: (() => ShufflePiece) | undefined;
+  private coming: () => ShufflePiece | null;
   private segment = 0;
-  private pieceBytes = MIN_PIECE_BYTES;
 
   constructor(
     private readonly task: TaskRun,
-    private readonly read: { executorId: string; rddId: number; partition: number; partitions: number },
-  ) {}
+    private readonly group: Group,
+    private readonly read: Pick<ShuffleRead, 'rddId' | 'partition' | 'partitions' | 'maxBytes'>,
+  ) {
+    this.coming = this.request();
+  }
 
-  open(pieceBytes: number): void {
-    this.pieceBytes = pieceBytes;
-    this.request();
+  /** Waits for the first reply, and gives the places of the map tasks that have rows for the partition. */
+  open(): number[] {
+    this.receive();
+    return this.segments.members.map((member) => this.group.places[member]);
   }
 
   /**
@@ -46,7 +76,7 @@ class Source {
   }
 
   private *checkedPieces(): Generator<Uint8Array> {
-    const { sizes, checksums } = this.index ?? this.receive();
+    const { members, sizes, checksums } = this.segments;
     const segment = this.segment++;
     for (let left = sizes[segment], checksum = 0; left > 0; ) {
       if (!this.piece.length) this.receive();
@@ -55,7 +85,7 @@ class Source {
       left -= bytes.length;
       checksum = crc32(bytes, checksum);
       if (!left && checksum !== checksums[segment]) {
-        this.blaming([this.taskIds[segment]], () => {
+        this.blaming([this.group.taskIds[members[segment]]], () => {
           throw new Error('the bytes do not match their checksum.');
         });
       }
@@ -63,24 +93,36 @@ class Source {
     }
   }
 
-  private request(): void {
-    const read = { ...this.read, taskIds: this.taskIds, offset: this.fetchedBytes, maxBytes: this.pieceBytes };
-    this.coming = this.task.link.start(blockService, 'readShuffle', read);
+  private request(withIds = this.group.taskIds.length <= FEW_TASKS): () => ShufflePiece | null {
+    const { executorId, name, taskIds } = this.group;
+    const { rddId, partition, partitions, maxBytes } = this.read;
+    return this.task.link.start(blockService, 'readShuffle', {
+      executorId,
+      rddId,
+      group: name,
+      taskIds: withIds ? taskIds : undefined,
+      partition,
+      partitions,
+      offset: this.fetchedBytes,
+      maxBytes,
+    });
   }
 
-  private receive(): Omit<ShufflePiece, 'bytes'> {
-    const { bytes, ...index } = this.blaming(this.taskIds, this.coming as () => ShufflePiece);
-    if (!this.index) this.totalBytes = index.sizes.reduce((sum, size) => sum + size, 0);
-    this.index ??= index;
+  private receive(): void {
+    const reply = this.blaming(this.group.taskIds, () => this.coming() ?? this.request(true)());
+    const { bytes, segments } = reply as ShufflePiece;
+    if (segments) {
+      this.segments = segments;
+      this.totalBytes = segments.sizes.reduce((sum, size) => sum + size, 0);
+    }
     this.piece = bytes;
     this.fetchedBytes += bytes.length;
-    if (this.fetchedBytes < this.totalBytes) this.request();
-    return this.index;
+    if (this.fetchedBytes < this.totalBytes) this.coming = this.request();
   }
 
-  private blaming<R>(taskIds: number[], read: () => R): R {
+  private blaming<R>(taskIds: readonly number[], read: () => R): R {
     return this.task.reading(
-      { kind: 'shuffle', rddId: this.read.rddId, executorId: this.read.executorId, taskIds },
+      { kind: 'shuffle', rddId: this.read.rddId, executorId: this.group.executorId, taskIds },
       read,
     );
   }
@@ -92,15 +134,9 @@ export function* shuffleBytes(
   partition: number,
   partitions: number,
 ): Generator<Uint8Array> {
-  const blocks: readonly Stored[] = task.plan.mapOutputs[rddId];
-  const sources = new Map<string, Source>();
-  const order = blocks.map(({ executorId, taskId }) => {
-    const source = sources.get(executorId) ?? new Source(task, { executorId, rddId, partition, partitions });
-    sources.set(executorId, source);
-    source.taskIds.push(taskId);
-    return source;
-  });
-  const pieceBytes = Math.max(MIN_PIECE_BYTES, Math.min(MAX_PIECE_BYTES, Math.floor(BUFFER_BYTES / sources.size / 2)));
-  for (const source of sources.values()) source.open(pieceBytes);
-  for (const source of order) yield* source.nextSegment();
+  const groups = groupsOf(task.plan.mapOutputs[rddId]);
+  const maxBytes = Math.max(MIN_PIECE_BYTES, Math.min(MAX_PIECE_BYTES, Math.floor(BUFFER_BYTES / groups.length / 2)));
+  const sources = groups.map((group) => new Source(task, group, { rddId, partition, partitions, maxBytes }));
+  const order = sources.flatMap((source) => source.open().map((place) => ({ place, source })));
+  for (const { source } of order.sort((a, b) => a.place - b.place)) yield* source.nextSegment();
 }

@@ -23,7 +23,9 @@ function shuffle(pairs, { budgetBytes = 64 * MB, partitions = 1, ...options } = 
     const file = join(dir, 'output');
     const writer = new ShuffleWriter({ file, partitions, workspace, ...options });
     for (const [key, value] of pairs) writer.add(key, value);
-    const { sizes, checksums } = writer.finish();
+    const index = writer.finish();
+    const forAll = (sparse) => Array.from({ length: partitions }, (_, p) => sparse[index.partitions.indexOf(p)] ?? 0);
+    const [sizes, checksums] = [index.sizes, index.checksums].map(forAll);
     expect(files()).toEqual(['output']);
     workspace.dispose();
     const bytes = readFileSync(file);
