@@ -15,6 +15,10 @@ const shared = {
   hookTimeout: 600_000,
 };
 
+const NEED_PROCESSES = '**/*.{local,yarn,secure}.test.ts';
+/** They work through many rows or many cases, and take three quarters of the time, so `npm run test:quick` leaves them out. */
+const BULKY = ['test/{executor,formats,storage}/**/*.test.ts', 'test/**/*{simulation,damaged-input}.test.ts'];
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -22,12 +26,13 @@ export default defineConfig({
       {
         test: {
           ...shared,
-          name: 'unit',
+          name: 'quick',
           include: ['test/**/*.test.{ts,tsx}'],
-          exclude: ['**/*.{local,yarn,secure}.test.ts'],
+          exclude: [NEED_PROCESSES, ...BULKY],
           sequence: { groupOrder: 0 },
         },
       },
+      { test: { ...shared, name: 'bulky', include: BULKY, exclude: [NEED_PROCESSES], sequence: { groupOrder: 0 } } },
       { test: { ...shared, name: 'local', include: ['test/**/*.local.test.ts'], sequence: { groupOrder: 1 } } },
       {
         test: {

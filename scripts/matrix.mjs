@@ -34,6 +34,7 @@ const CORE = {
     'test/cli/cli.local.test.ts',
     'test/cli/submit.local.test.ts',
     'test/rdd/engine.local.test.ts',
+    'test/rdd/program.local.test.ts',
     'test/executor/spill/small-heap.local.test.ts',
     'test/shell/session.local.test.ts',
     'test/ui/cells.local.test.ts',
@@ -75,7 +76,7 @@ function runRow({ hadoop, scheduler, node }, parts, files) {
   const name = `Hadoop ${hadoop}, ${scheduler} scheduler, Node ${version.trim()}`;
   console.log(`\n== ${name}`);
   const vitest = (...args) => run(binary, ['node_modules/vitest/vitest.mjs', 'run', ...args], { env });
-  const projects = { cluster: ['--project=yarn'], node: ['--project=unit', '--project=local'] };
+  const projects = { cluster: ['--project=yarn'], node: ['--project=quick', '--project=local'] };
   const results = files.length ? [vitest(...files)] : parts.map((part) => vitest(...projects[part], ...CORE[part]));
   // A run that was interrupted has not stopped its cluster.
   run(binary, ['bin/tshell.js', 'minicluster', 'stop'], { env, stdio: 'ignore' });

@@ -17,8 +17,12 @@ export function collectGarbage(): void {
 /** V8's limit includes the young generation, where nothing can stay. */
 const DEFAULT_YOUNG_MB = 48;
 
+/** The main thread is not told its young generation's size, and on Node 24 that is more than a small heap's whole. */
+const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
+const askedMb = Number([...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1]);
+
 export function heapUsage(): { usedBytes: number; limitBytes: number } {
   const { used_heap_size, heap_size_limit } = getHeapStatistics();
   const youngBytes = (resourceLimits?.maxYoungGenerationSizeMb ?? DEFAULT_YOUNG_MB) * 2 ** 20;
-  return { usedBytes: used_heap_size, limitBytes: heap_size_limit - youngBytes };
+  return { usedBytes: used_heap_size, limitBytes: askedMb ? askedMb * 2 ** 20 : heap_size_limit - youngBytes };
 }

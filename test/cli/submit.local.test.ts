@@ -33,7 +33,7 @@ test("a TypeScript program gets its imports, its arguments, stdin and the comman
 test('a CommonJS program is the main module, has the heap asked for, and sets the exit code', async () => {
   const main = program(
     'main.js',
-    `console.log(typeof require('tshell').createContext, require('v8').getHeapStatistics().heap_size_limit < 2 ** 28)
+    `console.log(typeof require('tshell').createContext, require('v8').getHeapStatistics().heap_size_limit < 2 ** 29)
      if (require.main === module) process.exitCode = 9`,
   );
   const result = await runCli(['submit', '--driver-memory', '128m', main], { cwd });
