@@ -84,7 +84,7 @@ export class Observer {
 
   private recordDependencies(snapshot: ReturnType<Dependencies['snapshot']>): void {
     const { settings, cwd, hadoop } = this.driver.environment;
-    const side = { id: 'driver', settings, hadoopConf: hadoop?.conf, isContainer: false, cwd, env: process.env };
+    const side = { id: 'driver', settings, hadoop, isContainer: false, cwd, env: process.env };
     const artifacts = snapshot.artifacts.map((artifact) => ({ ...artifact, path: artifact.name }));
     const shipped = ({ kind, name, origin, size, hash }: (typeof artifacts)[number]) => ({
       kind,

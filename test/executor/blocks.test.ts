@@ -60,17 +60,15 @@ describe("a partition's shuffle segments", () => {
 
   /** `open` gives a function that reads, from the segments of each map task. */
   function check(open) {
-    const outputs = fc
-      .constantFrom(3, 60)
-      .chain((length) =>
-        fc.tuple(
-          fc.array(fc.array(fc.stringMatching(/^[a-z]{0,6}$/), { minLength: length, maxLength: length }), {
-            maxLength: 5,
-          }),
-          fc.nat(length - 1),
-          fc.constant(length),
-        ),
-      );
+    const outputs = fc.constantFrom(3, 60).chain((length) =>
+      fc.tuple(
+        fc.array(fc.array(fc.stringMatching(/^[a-z]{0,6}$/), { minLength: length, maxLength: length }), {
+          maxLength: 5,
+        }),
+        fc.nat(length - 1),
+        fc.constant(length),
+      ),
+    );
     const property = fc.asyncProperty(outputs, fc.nat(8), async ([maps, partition, partitions], more) => {
       const read = open(maps);
       const request = { rddId: 1, group: 'g', partition, partitions, offset: 0, maxBytes: 1 + more };

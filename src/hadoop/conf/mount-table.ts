@@ -1,7 +1,5 @@
 /** `viewfs:` is a table, kept by the client, of folders that stand for places on other file systems. */
-
 import { posix } from 'node:path';
-import { isInside } from '../../config/paths.ts';
 import { confText, type HadoopConf } from './values.ts';
 
 const PREFIX = 'fs.viewfs.mounttable';
@@ -35,7 +33,7 @@ export class MountTable {
 
   /** The real address of a path; `undefined` outside every mount point. */
   resolve(path: string): string | undefined {
-    const link = this.links.find(([point]) => isInside(point, path));
+    const link = this.links.find(([point]) => point === '/' || `${path}/`.startsWith(`${point}/`));
     if (!link) return undefined;
     const [point, target] = link;
     const rest = path.slice(point === '/' ? 0 : point.length);
