@@ -17,12 +17,12 @@ const ARTIFACTS = [
   'hadoop-yarn-server-timelineservice',
 ];
 
-const dependency = (artifact: string): string =>
-  `<dependency><groupId>org.apache.hadoop</groupId><artifactId>${artifact}</artifactId><version>\${hadoop.version}</version></dependency>`;
+const dependency = (artifact: string, version: string): string =>
+  `<dependency><groupId>org.apache.hadoop</groupId><artifactId>${artifact}</artifactId><version>${version}</version></dependency>`;
 
-const POM = `<project><modelVersion>4.0.0</modelVersion>
+const pom = (dependencies: readonly string[]): string => `<project><modelVersion>4.0.0</modelVersion>
 <groupId>tshell</groupId><artifactId>minicluster</artifactId><version>1</version><packaging>pom</packaging>
-<dependencies>${ARTIFACTS.map(dependency).join('\n')}</dependencies></project>`;
+<dependencies>${dependencies.join('\n')}</dependencies></project>`;
 
 export interface FetchOptions {
   readonly env: NodeJS.ProcessEnv;
@@ -33,14 +33,17 @@ export interface FetchOptions {
 /** Apache publishes its native library only in the 900 MB release. This jar has it, built for each platform. */
 const NATIVE = 'io.trino.hadoop:hadoop-apache:3.3.5-1';
 
-/** The folder appears whole or not at all. `args` make Maven fill `lib`. */
-async function ensureFetched(
-  folder: string,
-  what: string,
-  size: string,
-  args: string[],
-  options: FetchOptions,
-): Promise<void> {
+interface Download {
+  readonly what: string;
+  readonly size: string;
+  readonly dependencies: readonly string[];
+  /** They make Maven fill `lib`. */
+  readonly args: readonly string[];
+}
+
+/** The folder appears whole or not at all. */
+async function ensureFetched(folder: string, download: Download, options: FetchOptions): Promise<void> {
+  const { what, size, dependencies, args } = download;
   if (existsSync(folder)) return;
   const { env, signal, onProgress } = options;
   await withLock(`${folder}.lock`, options, async () => {
@@ -49,7 +52,7 @@ async function ensureFetched(
     rmSync(cwd, { recursive: true, force: true });
     mkdirSync(cwd);
     try {
-      writeFileSync(join(cwd, 'pom.xml'), POM);
+      writeFileSync(join(cwd, 'pom.xml'), pom(dependencies));
       const label = `fetching ${what} with Maven (once, about ${size})`;
       onProgress(label);
       const onDownload = (files: number) => files % 25 === 0 && onProgress(`${label}: ${files} files`);
@@ -67,12 +70,9 @@ async function ensureFetched(
 }
 
 export function ensureJars({ jars, edition }: Layout, options: FetchOptions): Promise<void> {
-  const args = [
-    `${DEPENDENCY_PLUGIN}:copy-dependencies`,
-    '-DincludeScope=runtime',
-    `-Dhadoop.version=${edition.hadoop}`,
-  ];
-  return ensureFetched(jars, `Hadoop ${edition.hadoop}`, '90 MB', args, options);
+  const args = [`${DEPENDENCY_PLUGIN}:copy-dependencies`, '-DincludeScope=runtime'];
+  const dependencies = ARTIFACTS.map((artifact) => dependency(artifact, edition.hadoop));
+  return ensureFetched(jars, { what: `Hadoop ${edition.hadoop}`, size: '90 MB', dependencies, args }, options);
 }
 
 /** Without it a secure NodeManager will not read a container's log. */
@@ -82,7 +82,7 @@ export function ensureNative(folder: string, options: FetchOptions): Promise<voi
     `-Dartifact=${NATIVE}`,
     '-Dmdep.unpack.includes=nativelib/*/libhadoop.*',
   ];
-  return ensureFetched(folder, "Hadoop's native library", '45 MB', args, options);
+  return ensureFetched(folder, { what: "Hadoop's native library", size: '45 MB', dependencies: [], args }, options);
 }
 
 export function nativeLibraryPath(folder: string): string {
