@@ -13,6 +13,7 @@ import { threadOf } from '../plan/threads.ts';
 import { type DriverThreadData, launchDriver } from '../rdd/launch.ts';
 import { CellsClient } from './cells-client.ts';
 import { liveCommands } from './commands/live.ts';
+import { commandsFitting } from './commands/look-up.ts';
 import { Completer } from './completion/completer.ts';
 import type { ShellConnection, ShellEvent, ShellRequest } from './protocol.ts';
 import { cellsService, outputService, sessionService } from './services.ts';
@@ -111,7 +112,8 @@ export class Session implements ShellConnection {
 
   private async run(id: number, code: string): Promise<void> {
     const [name, ...words] = code.trim().split(/\s+/);
-    const command = liveCommands.find((each) => `:${each.name}` === name);
+    const fitting = name.startsWith(':') ? commandsFitting(this.completer.commands, name.slice(1)) : [];
+    const command = liveCommands.find((each) => fitting.length === 1 && each.name === fitting[0].name);
     if (!command || !this.cells.isRunning) return this.cells.run({ id, code });
     const show = (display: Display): void => this.emit({ type: 'display', display });
     this.emit({ type: 'cellStarted', id });

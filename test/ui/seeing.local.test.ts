@@ -92,6 +92,15 @@ describe('a running job', () => {
     expect(t.raw()).not.toMatch(/\x1b\[(\?1049h|[23]J)/);
   });
 
+  test('is listed and cancelled by prefixes of the commands, while its cell still runs', async () => {
+    await startHeldJob('third');
+    t.press(':jo', 'enter');
+    await t.waitFor(/count +│ running/);
+    t.press(':canc', 'enter');
+    await t.waitFor(/Cancelled job \d+/);
+    await t.ready();
+  });
+
   test('is listed, explained and cancelled by the commands', async () => {
     await t.run('const names = sc.range(1).map(String)');
     await t.run('void sc.range(1).async.foreach(() => { while (true) {} }).catch(() => {})');

@@ -15,14 +15,18 @@ const INSTEAD = new Map(
 );
 
 /** As in spark-shell, any prefix that fits one command names it: `:q`. */
-export function commandNamed<C extends { readonly name: string }>(commands: readonly C[], typed: string): C {
+export function commandsFitting<C extends { readonly name: string }>(commands: readonly C[], typed: string): C[] {
   const name = ALIASES.get(typed) ?? typed;
   const exact = commands.find((command) => command.name === name);
-  const fitting = exact ? [exact] : commands.filter((command) => command.name.startsWith(name));
+  return exact ? [exact] : commands.filter((command) => command.name.startsWith(name));
+}
+
+export function commandNamed<C extends { readonly name: string }>(commands: readonly C[], name: string): C {
+  const fitting = commandsFitting(commands, name);
   if (fitting.length === 1) return fitting[0];
   const names = (among: readonly C[]): string[] => among.map((command) => command.name);
   const guess = names(fitting).join(' or :') || nearest(name, names(commands), 2);
-  throw new TshellError('UNKNOWN_COMMAND', `There is no command :${typed}.`, {
+  throw new TshellError('UNKNOWN_COMMAND', `There is no command :${name}.`, {
     remedy: INSTEAD.get(name) ?? (guess ? `Did you mean :${guess}?` : 'Type :help to list the commands.'),
   });
 }
