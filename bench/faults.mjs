@@ -8,10 +8,7 @@ import { spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import * as cluster from './faults/cluster.mjs';
 import { writeInput } from './faults/job.mjs';
-import { scenarios as faults } from './faults/scenarios.mjs';
-import { scenarios as sites } from './faults/site-scenarios.mjs';
-
-const scenarios = { ...faults, ...sites };
+import { scenarios } from './faults/scenarios.mjs';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,

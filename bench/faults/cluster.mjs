@@ -150,8 +150,6 @@ export async function active(kind) {
 export const activateNameNode = (n) =>
   tool(`${HADOOP}.hdfs.tools.DFSHAAdmin`, '-transitionToActive', '--forceactive', `nn${n}`);
 
-export const yarnAdmin = (...args) => tool(`${HADOOP}.yarn.client.cli.RMAdminCLI`, ...args);
-
 export const safeMode = (step) => tool(`${HADOOP}.hdfs.tools.DFSAdmin`, '-safemode', step);
 
 export const yarnPage = async (path) =>
