@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { runCli, startShell } from '../support/cli.ts';
 import { folderWith } from '../support/files.ts';
+import { serveFtp } from '../support/ftp.ts';
 import { serveHttp } from '../support/http.ts';
 import { zipOf } from '../support/zip.ts';
 
@@ -42,6 +43,16 @@ everywhere('alias', 'c#.txt', 'y.txt', 'data/x.txt', 'p.zip/in/z.txt', 'packed/d
   expect((await shell.run("sc.addFile('new.txt#alias'); everywhere('alias')")).stdout).toBe('new new\n');
   const removed = await shell.run(":remove alias\nsc.range(1).map(() => read('alias')).first()");
   expect(removed.stderr).toContain('No file called "alias" has been added.');
+});
+
+test('a jar comes over ftp, and from where local: says it already is', async () => {
+  const cwd = folderWith({ 'far.jar': zipOf({ far: '' }), 'near.jar': zipOf({ near: '' }) });
+  const shell = await shellIn(folderWith());
+  const { stdout, stderr } = await shell.run(
+    `:jar ftp://ann:p%40ss@${await serveFtp(cwd)}/far.jar local:${cwd}/near.jar\n:classpath`,
+  );
+  expect(stdout, stderr).toMatch(/On the driver, executor 1[\s\S]*1 +far\.jar[\s\S]*2 +near\.jar/);
+  expect(stdout).not.toContain('p%40ss');
 });
 
 test('what cannot be added is named, and changes nothing', async () => {

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { folderWith } from '../support/files.ts';
+import { serveFtp } from '../support/ftp.ts';
 import { selfSigned, serveHttp } from '../support/http.ts';
 import { formatsHarness } from './harness.ts';
 
@@ -20,7 +21,7 @@ const servers = {
   'neither ranges nor a length': (bytes) => (_, response) => response.writeHead(200).end(bytes),
 };
 
-test('each format is read over https, from a server whose authority is in ssl.caFile', async () => {
+test('each format is read over ftp, and over https from a server whose authority is in ssl.caFile', async () => {
   const saves = { csv: 'saveAsCsv', json: 'saveAsJson', parquet: 'saveAsParquet', objectFile: 'saveAsObjectFile' };
   const some = rows.slice(0, 500);
   for (const [format, method] of Object.entries(saves)) {
@@ -28,6 +29,7 @@ test('each format is read over https, from a server whose authority is in ssl.ca
     const part = readdirSync(folder).find((name) => name.startsWith('part-'));
     const address = await serveHttp(servers.ranges(readFileSync(join(folder, part))), certificate);
     expect((await trusting.read(format, `https://${address}/data`, 2)).rows).toEqual(some);
+    expect((await read(format, `ftp://ann:p%40ss@${await serveFtp(folder)}/${part}`, 2)).rows).toEqual(some);
   }
   const address = await serveHttp(servers.ranges(Buffer.from('a')), certificate);
   await expect(read('csv', `https://${address}/data`)).rejects.toMatchObject({

@@ -3,7 +3,7 @@ import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { startShell } from '../support/cli.ts';
+import { runCli, startShell } from '../support/cli.ts';
 import { compileJars, forRelease } from '../support/jars.ts';
 import { zipOf } from '../support/zip.ts';
 import { library } from './library.ts';
@@ -150,6 +150,20 @@ const job = sc.range(0, 3, 1, 3).map(async () => { console.log('waiting'); while
       ),
     ).toMatch(/one\n$/);
   });
+});
+
+test('userClassPathFirst decides on each side whose class runs, and --last gives way', async () => {
+  const conf = ['driver.extraClassPath', 'executor.extraClassPath'].map((key) => `${key}=${jars['lib-1.0'].path}`);
+  const flags = [...conf, 'executor.userClassPathFirst=true'].flatMap((setting) => ['--conf', `spark.${setting}`]);
+  const both = 'console.log(version(), sc.range(1).map(version).first())';
+  const input = ["const version = () => Java.type('lib.Lib').version()", both, ':jar lib-2.0.jar --last', both].join(
+    '\n',
+  );
+  const { stdout, stderr } = await runCli(['--master', 'local[1]', '--jars', 'lib-2.0.jar', ...flags], {
+    cwd: folder,
+    stdin: input,
+  });
+  expect(stdout.match(/^(one|two) .*/gm), stderr).toEqual(['one two', 'one one']);
 });
 
 test('ServiceLoader sees an added jar', async () => {

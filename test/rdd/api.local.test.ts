@@ -57,6 +57,17 @@ describe('edges', () => {
     ['sc.range(0, 1, 0.25).collect()', [0, 0.25, 0.5, 0.75]],
     ['sc.range(2 ** 52, 2 ** 52 + 2).collect()', [2 ** 52, 2 ** 52 + 1]],
     ['sc.range(5, 1).collect()', []],
+    [
+      'const seen = sc.accumulator(0); sc.range(0, 5, 1, 2).foreachPartition(rows => seen.add(100 + [...rows].length)); seen.value',
+      205,
+    ],
+    [
+      'sc.range(6).keyBy(n => n).repartitionAndSortWithinPartitions(2, k => +(k > 2), false, k => k % 3 == 1 ? 9 : k).keys().glom().collect()',
+      [
+        [1, 2, 0],
+        [4, 5, 3],
+      ],
+    ],
     ['sc.parallelize(new Set("aba")).collect()', ['a', 'b']],
     ['sc.parallelize([undefined, null, NaN, -0]).collect()', [undefined, null, Number.NaN, -0]],
     ['sc.parallelize([undefined]).first()', undefined],

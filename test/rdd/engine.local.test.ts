@@ -265,7 +265,10 @@ describe('a small executor', () => {
   ])('fails with advice a job that %s, and keeps its cache', (_, action, code) => {
     const [source, computed] = traced(context.sc.range(3));
     source.cache().count();
-    expect(errorOf(() => action(context.sc.range(2e7)))).toMatchObject({ code, remedy: expect.any(String) });
+    const error = errorOf(() => action(context.sc.range(2e7)));
+    expect(error).toMatchObject({ code, remedy: expect.any(String) });
+    if (code === 'TASK_OUT_OF_MEMORY')
+      expect(error.message + error.remedy).toMatch(/heap of \d+ MB.*--executor-memory/s);
     expect([source.count(), computed()]).toEqual([3, [0]]);
   });
 

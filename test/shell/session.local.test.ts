@@ -211,6 +211,14 @@ describe('commands', () => {
     expect(await out(':output off\nsc.range(2).foreach((n) => console.log(n))\n:output on')).not.toContain('executor');
   });
 
+  test(':executors N asks for that many, and refuses other words', async () => {
+    const count = Number(await out('sc.executors().length'));
+    await out(`:executors ${count + 1}`);
+    expect(await out(`sc.waitForExecutors(${count + 1}).length`)).toBe(`${count + 1}\n`);
+    expect((await shell.run(':executors many')).stderr).toContain('many');
+    await out(`:executors ${count}`);
+  });
+
   test(':history lists the piped cells', async () => {
     expect(await out('const noted = 1\n:history noted')).toMatch(/^ *\d+ {2}const noted = 1\n$/);
   });

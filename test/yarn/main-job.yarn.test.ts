@@ -58,6 +58,14 @@ test('shows what a task prints while the job is still running', async () => {
   await terminal.waitFor('job ended');
 });
 
+test('Ctrl-C cancels a task that never yields, and keeps the variables and the executors', async () => {
+  await terminal.start("sc.range(0, 1, 1, 1).foreach(() => { console.log('task', 'spins'); while (true); })");
+  await terminal.waitFor('task spins');
+  terminal.press('ctrl-c');
+  await terminal.ready();
+  expect(await terminal.run('`${lines.count()} on ${sc.executors().length}`')).toContain('1000 on 2');
+});
+
 test('a file added mid-way is read in tasks on both executors', async () => {
   writeFileSync(join(local, 'note.txt'), 'shipped');
   await terminal.run(`:file ${join(local, 'note.txt')}`);
