@@ -294,12 +294,12 @@ describe('a program in cluster mode', () => {
     await expectNoLeaks([applicationIn(stderr)]);
   });
 
-  test('a jar in HDFS runs its main class, and under --supervise again when its container is lost', async () => {
+  test('a jar in HDFS runs its main class, and with yarn.maxAppAttempts again when its container is lost', async () => {
     const folder = hdfsScratch('apps');
     onTestFinished(() => removeHdfs(folder));
     const address = await putHdfs(`${folder}/main.jar`, readFileSync(jar));
     const flags = [
-      '--supervise',
+      '-Dspark.yarn.maxAppAttempts=2',
       '--driver-java-options',
       '-Da=clus',
       '--conf',
@@ -320,15 +320,24 @@ describe('a program in cluster mode', () => {
     expect((await expectCleanEnd(app, 'SUCCEEDED')).name).toBe('p.Main');
   });
 
-  test('needs no client', async () => {
+  test('needs no client, and without --supervise runs once though it fails', async () => {
     write(
       'alone.js',
-      `require('fs').writeFileSync(process.argv[2], String(require('tshell').createContext().range(3).count()))`,
+      `const fs = require('fs')
+       const [gate, out] = process.argv.slice(2)
+       while (!fs.existsSync(gate)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20)
+       fs.appendFileSync(out, String(require('tshell').createContext().range(3).count()))
+       process.exit(7)`,
     );
-    const flags = ['--conf', 'spark.yarn.submit.waitAppCompletion=false'];
-    const { code, stdout } = await runCli(['submit', ...CLUSTER, ...flags, 'alone.js', join(cwd, 'count')], options);
+    const flags = ['-Dspark.yarn.submit.waitAppCompletion=false', '-Dspark.yarn.maxAppAttempts=2'];
+    const args = ['alone.js', join(cwd, 'client-left'), join(cwd, 'count')];
+    const { code, stdout } = await runCli(['submit', '--master', 'yarn-cluster', ...ONE, ...flags, ...args], options);
+    write('client-left', '');
     expect(code).toBe(0);
-    expect(await finalReport(stdout.trim())).toMatchObject({ finalStatus: 'SUCCEEDED' });
+    expect(await finalReport(stdout.trim())).toMatchObject({
+      finalStatus: 'FAILED',
+      diagnostics: expect.stringContaining('code 7'),
+    });
     expect(readFileSync(join(cwd, 'count'), 'utf8')).toBe('3');
     await expectNoLeaks([stdout.trim()]);
   });

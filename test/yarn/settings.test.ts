@@ -10,6 +10,7 @@ import { parseContainerId } from '../../src/hadoop/yarn/ids.ts';
 import { extraPath } from '../../src/jvm/host/side.ts';
 import { allocatorOptions } from '../../src/yarn/am/fleet.ts';
 import { Launcher } from '../../src/yarn/am/launcher.ts';
+import { withHostedAttempts } from '../../src/yarn/hosted/plan.ts';
 import { submissionContext } from '../../src/yarn/submission.ts';
 
 const secret = Buffer.alloc(32);
@@ -33,6 +34,16 @@ test("the submission carries the priority, the attempts' window, and the AM's co
     attemptFailuresValidityInterval: 3_600_000,
     amContainerResourceRequest: [{ capability: { virtualCores: 2 }, nodeLabelExpression: 'stable' }],
   });
+});
+
+test.each([
+  [{}, 1],
+  [{ 'spark.yarn.maxAppAttempts': '3' }, 3],
+  [{ 'spark.driver.supervise': 'true' }, undefined],
+])('in cluster mode, %j limits the attempts to %s', (values, attempts) => {
+  const briefing = briefingOf({ master: 'yarn-cluster', ...values });
+  const hosted = { ...briefing, settings: withHostedAttempts(briefing.settings) };
+  expect(submissionContext({ id: 1, clusterTimestamp: 1 }, hosted, secret).maxAppAttempts).toBe(attempts);
 });
 
 test('the submission carries the patterns of rolled logs, if there is one to include', () => {

@@ -31,7 +31,10 @@ export const yarnKeys = {
     doc: 'Priority within the queue; higher goes first, up to the limit of the cluster.',
   },
   'yarn.applicationType': { parse: text, default: 'TSHELL', doc: "The application's type in YARN." },
-  'yarn.maxAppAttempts': { parse: integer(1), doc: "Times the AM may be started. Unset: the cluster's limit." },
+  'yarn.maxAppAttempts': {
+    parse: integer(1),
+    doc: "Times the AM may be started. Unset: the cluster's limit, but 1 in cluster mode without `driver.supervise`.",
+  },
   'yarn.stagingDir': {
     parse: text,
     doc: "An HDFS folder under which each user's runtime and staging folders are kept. Unset: the user's home.",

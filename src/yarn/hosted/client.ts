@@ -1,6 +1,6 @@
 /** A client's way to a hosted driver: submitting one, and joining one. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { resolveSettings, setting } from '../../config/settings.ts';
+import { setting } from '../../config/settings.ts';
 import { TshellError } from '../../errors/error.ts';
 import type { ApplicationId, ApplicationReport } from '../../hadoop/proto/yarn-records.ts';
 import { formatApplicationId } from '../../hadoop/yarn/ids.ts';
@@ -18,7 +18,7 @@ import { masterService, REFUSAL_MS } from '../protocol.ts';
 import { StagingArea } from '../staging/area.ts';
 import { prepare, type Reporter } from '../submission.ts';
 import { hostArchives } from './archives.ts';
-import { HOST, type HostedPlan } from './plan.ts';
+import { HOST, type HostedPlan, withHostedAttempts } from './plan.ts';
 import { PARCEL_FILE, readTicket, TICKET_FILE, type Ticket } from './ticket.ts';
 
 export interface Launched {
@@ -45,10 +45,7 @@ export async function launchHosted(
   { plan, parcel }: { plan: HostedPlan; parcel: Uint8Array },
   reporter: Reporter,
 ): Promise<Launched> {
-  // A second attempt would run the program again, or be a session with none of its variables.
-  const isRepeatable = setting(given.settings, 'driver.supervise');
-  const once = { source: 'cluster mode without --supervise', values: { 'yarn.maxAppAttempts': '1' } };
-  const settings = isRepeatable ? given.settings : { ...resolveSettings([once]).settings, ...given.settings };
+  const settings = withHostedAttempts(given.settings);
   const environment = { ...given, settings };
   const area = new StagingArea(hadoopOf(environment), settings);
   const secret = createSecret();

@@ -4,7 +4,7 @@
  *
  *     client ──relay──▶ AM ──▶ host (cells, programs, driver) ──attach──▶ AM
  */
-import { type Settings, setting } from '../../config/settings.ts';
+import { resolveSettings, type Settings, setting } from '../../config/settings.ts';
 import type { DriverThreadData } from '../../rdd/launch.ts';
 import type { MasterBriefing, StagedRuntime } from '../briefing.ts';
 
@@ -43,6 +43,13 @@ export const HOST_LINKS = { build: 'driver.tar', packages: 'packages.tar' } as c
 export function isClusterMode(settings: Settings): boolean {
   const master = setting(settings, 'master');
   return ((master.kind === 'yarn' && master.deployMode) || setting(settings, 'submit.deployMode')) === 'cluster';
+}
+
+/** A second attempt runs the program again, or is a session with none of its variables, so it has to be asked for. */
+export function withHostedAttempts(settings: Settings): Settings {
+  if (setting(settings, 'driver.supervise') || setting(settings, 'yarn.maxAppAttempts') !== undefined) return settings;
+  const once = { source: 'cluster mode without --supervise', values: { 'yarn.maxAppAttempts': '1' } };
+  return resolveSettings([once], settings).settings;
 }
 
 export const hostHeapMb = (settings: Settings): number => setting(settings, 'driver.memory') ?? 1024;
