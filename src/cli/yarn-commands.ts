@@ -22,9 +22,9 @@ export function addYarnCommands(program: Command, done: (exitCode: number) => vo
     .option('--launch', 'the launch script, its environment and the localised files')
     .option('-f, --follow', 'keep printing until the application ends')
     .action(async (app: string, flags: Flags) => done(await (await import('./yarn-logs.ts')).logs(app, flags)));
-  onCluster('cluster', 'show the nodes, what is free on them, and the queues').action(async (flags: Flags) =>
-    done(await (await tools()).cluster(flags)),
-  );
+  onCluster('cluster', 'show the nodes, what is free on them, and the queues')
+    .option('--queue <queue>', 'only this queue')
+    .action(async (flags: Flags) => done(await (await tools()).cluster(flags)));
   onCluster('clean', "remove dead applications' staging folders, and unused runtimes")
     .option('-n, --dry-run', 'only list them')
     .action(async (flags: Flags) => done(await (await tools()).clean(flags)));

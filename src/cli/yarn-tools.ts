@@ -6,7 +6,8 @@ import { formatApplicationId } from '../hadoop/yarn/ids.ts';
 import { hasEnded, type ResourceManager } from '../hadoop/yarn/resource-manager.ts';
 import { isWithheld, whyEnded, whyNotActivated, whyWithheld } from '../yarn/diagnosis/application.ts';
 import { whyNoNodes } from '../yarn/diagnosis/capacity.ts';
-import { asWarning } from '../yarn/diagnosis/explanation.ts';
+import { asError, asWarning } from '../yarn/diagnosis/explanation.ts';
+import { leavesNamed, whyQueueClosed } from '../yarn/diagnosis/queues.ts';
 import { StagingArea } from '../yarn/staging/area.ts';
 import { findLeftovers } from '../yarn/staging/clean.ts';
 import type { Flags } from './flags.ts';
@@ -84,8 +85,12 @@ export function kill(app: string, flags: Flags): Promise<number> {
 }
 
 export function cluster(flags: Flags): Promise<number> {
-  return withYarn(flags, async ({ rm }) => {
+  return withYarn(flags, async ({ rm, hadoop }) => {
     const [nodes, queues] = await Promise.all([rm.nodes(), rm.queues()]);
+    const asked = flags.queue as string | undefined;
+    const leaves = leavesNamed(asked, queues);
+    const why = asked !== undefined && leaves.length === 0 && whyQueueClosed(asked, hadoop.user, queues);
+    if (why) throw asError('QUEUE_REFUSED', 'Cannot show the queue', why);
     const nodeRows = nodes.map(({ nodeId, nodeState, nodeLabels, capability, used, numContainers }) => ({
       node: `${nodeId.host}:${nodeId.port}`,
       state: nodeState?.replace('NS_', ''),
@@ -97,18 +102,16 @@ export function cluster(flags: Flags): Promise<number> {
     if (nodes.length > 0) showRows(nodeRows.sort((a, b) => a.node.localeCompare(b.node, 'en', { numeric: true })));
     const dead = whyNoNodes(nodes);
     if (dead) warn(asWarning('Nothing can run', dead));
-    const queueRows = queues
-      .filter(({ isLeaf }) => isLeaf)
-      .map((queue) => ({
-        queue: queue.name,
-        state: !queue.isRunning ? 'stopped' : queue.maySubmit ? 'open' : 'denied',
-        share: percent(queue.capacity),
-        // The Fair scheduler reports no limit.
-        ...(queues.some(({ maximumCapacity }) => maximumCapacity > 0) && { limit: percent(queue.maximumCapacity) }),
-        used: mebibytes(queue.usedMb),
-        running: queue.runningApplications,
-        waiting: queue.waitingApplications,
-      }));
+    const queueRows = leaves.map((queue) => ({
+      queue: queue.name,
+      state: !queue.isRunning ? 'stopped' : queue.maySubmit ? 'open' : 'denied',
+      share: percent(queue.capacity),
+      // The Fair scheduler reports no limit.
+      ...(queues.some(({ maximumCapacity }) => maximumCapacity > 0) && { limit: percent(queue.maximumCapacity) }),
+      used: mebibytes(queue.usedMb),
+      running: queue.runningApplications,
+      waiting: queue.waitingApplications,
+    }));
     showRows(queueRows.sort((a, b) => a.queue.localeCompare(b.queue)));
   });
 }

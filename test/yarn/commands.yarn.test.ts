@@ -26,6 +26,14 @@ describe('on a running application', () => {
   test('cluster shows both nodes', async () => {
     const { stdout } = await tshell('cluster');
     expect(stdout.match(/RUNNING.* of 8 GB.* of 8/g)).toHaveLength(2);
+    expect(stdout).toMatch(/adhoc.*default/s);
+  });
+
+  test("Flink's -q shows the same, and with -qu one queue", async () => {
+    const [one, none] = await Promise.all(['adhoc', 'nowhere'].map((queue) => tshell('session', '-q', '-qu', queue)));
+    expect(one, one.stderr).toMatchObject({ code: 0, stdout: expect.stringMatching(/RUNNING.*adhoc/s) });
+    expect(one.stdout).not.toContain('default');
+    expect(none).toMatchObject({ code: 3, stderr: expect.stringMatching(/no queue "nowhere".*adhoc/s) });
   });
 
   test(':logs shows an executor, the AM, and the launch script', async () => {

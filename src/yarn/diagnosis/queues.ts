@@ -22,9 +22,13 @@ function withChoice(reason: string | undefined, user: string, queues: readonly Q
   return reason === undefined ? undefined : { reason, remedy };
 }
 
+/** The queues that take applications; with a name, only those that it means. */
+export const leavesNamed = (name: string | undefined, queues: readonly Queue[]): Queue[] =>
+  queues.filter((queue) => queue.isLeaf && (name === undefined || isSame(queue.name, name)));
+
 export function whyQueueClosed(name: string, user: string, queues: readonly Queue[]): Explanation | undefined {
   const meant = queues.filter((queue) => isSame(queue.name, name));
-  const leaves = meant.filter(({ isLeaf }) => isLeaf);
+  const leaves = leavesNamed(name, queues);
   if (queues.length === 0 || leaves.some(({ isRunning }) => isRunning)) return undefined;
   const reason = leaves.length > 0 ? stopped : meant.length > 0 ? notLeaf : unknown;
   return withChoice(reason(name), user, queues);
