@@ -1,5 +1,6 @@
 import { loadSettings } from '../config/defaults.ts';
 import { refuseSandboxedProgram } from '../config/sandbox.ts';
+import { unusedNodeOptions } from '../config/unused.ts';
 import { shipStartupModules } from '../deps/modules/loader.ts';
 import { TshellError } from '../errors/error.ts';
 import { ThreadLink } from '../net/thread-link.ts';
@@ -48,6 +49,7 @@ export function createContext(options: ContextOptions = {}): Context {
       },
     );
   }
+  warnings.push(...unusedNodeOptions(settings));
   const environment = createEnvironment(settings);
   const { worker, client } = launchDriver(environment);
   const link = new ThreadLink(client);

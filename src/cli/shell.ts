@@ -1,5 +1,6 @@
 /** `tshell` with no subcommand. */
 import { setting } from '../config/settings.ts';
+import { unusedNodeOptions } from '../config/unused.ts';
 import { Session } from '../shell/session.ts';
 import { isClusterMode } from '../yarn/hosted/plan.ts';
 import { configure } from './configure.ts';
@@ -17,6 +18,7 @@ export async function runShell(flags: Flags, version: string): Promise<number> {
     warnings.forEach(warn);
     return onYarn(environment, (access) => promptInCluster(access, flags, startup));
   }
+  warnings.push(...unusedNodeOptions(environment.settings));
   // First of all, so that the cluster starts while the front end loads.
   const session = new Session(environment, { warnings, hasPrompt: wantsPrompt(flags) });
   const master = setting(environment.settings, 'master').text;

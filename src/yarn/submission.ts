@@ -1,5 +1,6 @@
 /** From settings to what is submitted. The questions to YARN and to HDFS are asked at the same time. */
 import { setting } from '../config/settings.ts';
+import { unusedOnYarn } from '../config/unused.ts';
 import type { ApplicationId, SubmissionContext } from '../hadoop/proto/yarn-records.ts';
 import type { Tokens } from '../hadoop/security/token-file.ts';
 import type { ResourceManager } from '../hadoop/yarn/resource-manager.ts';
@@ -97,11 +98,7 @@ export async function prepare(
   for (const text of checkEnvironment(settings)) watcher.warning(text);
   // The AM needs it only at the end, which is too late to hear of a mistake.
   historyUrl(settings, hadoop.conf, '');
-  if (setting(settings, 'yarn.am.extraJavaOptions') && !isClusterMode(settings)) {
-    watcher.warning(
-      'yarn.am.extraJavaOptions has no effect in client mode: the AM is Node. See yarn.am.extraNodeOptions.',
-    );
-  }
+  for (const text of unusedOnYarn(settings, isClusterMode(settings))) watcher.warning(text);
   const refused = new AbortController();
   const signal = AbortSignal.any([watcher.signal, refused.signal]);
   const stage = async () => {

@@ -279,11 +279,13 @@ describe('a program in cluster mode', () => {
       'data.txt#d',
       '--npm',
       './pkg',
+      '-Dspark.yarn.am.cores=2',
       '--conf',
       'driver.extraNodeOptions=--title=t',
     ];
     const { code, stdout, stderr } = await runCli(['submit', ...CLUSTER, ...flags, 'job.ts', 'arg'], options);
     expect({ code, stdout }, stderr).toEqual({ code: 6, stdout: '42 data arg true t\n'.repeat(2) });
+    expect(stderr).toContain('yarn.am.cores has no effect in cluster mode');
     expect(stderr).toMatch(/RUNNING.*runs again \(2 of 2\).*FAILED/s);
     const report = await finalReport(applicationIn(stderr));
     expect(report).toMatchObject({

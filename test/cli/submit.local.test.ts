@@ -40,6 +40,22 @@ test('a CommonJS program is the main module, has the heap asked for, and sets th
   expect(result).toMatchObject({ code: 9, stdout: 'function true\n' });
 });
 
+test('driver.extraNodeOptions reach a submitted program, and get a warning where they come too late', async () => {
+  const main = program(
+    'title.js',
+    `require('tshell').createContext({ conf: JSON.parse(process.argv[2]) }); console.log(process.title)`,
+  );
+  const flags = ['--master', 'local', '-Ddriver.extraNodeOptions=--title=mine'];
+  const [submitted, ...late] = await Promise.all([
+    runCli(['submit', ...flags, main, '{}'], { cwd }),
+    runCli(['submit', '--master', 'local', main, '{ "driver.extraNodeOptions": "--title=mine" }'], { cwd }),
+    runCli([...flags, '-e', '1'], { cwd }),
+  ]);
+  expect(submitted).toMatchObject({ code: 0, stdout: 'mine\n', stderr: '' });
+  for (const result of late)
+    expect(result).toMatchObject({ code: 0, stderr: expect.stringContaining('driver.extraNodeOptions has no effect') });
+});
+
 test('--modules are found by name', async () => {
   mkdirSync(join(cwd, 'lib'));
   program('lib/seven.ts', 'export default () => 7');

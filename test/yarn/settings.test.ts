@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { resolveSettings } from '../../src/config/settings.ts';
+import { unusedOnYarn } from '../../src/config/unused.ts';
 import { parseContainerId } from '../../src/hadoop/yarn/ids.ts';
 import { extraPath } from '../../src/jvm/host/side.ts';
 import { allocatorOptions } from '../../src/yarn/am/fleet.ts';
@@ -55,6 +56,21 @@ test('the submission carries the patterns of rolled logs, if there is one to inc
     rolledLogsExcludePattern: 'stdout',
   });
   expect(contextOf(exclude)).toBeUndefined();
+});
+
+test.each([
+  [{ 'yarn.am.cores': '2', 'yarn.am.memoryOverhead': '1g' }, [], ['yarn.am.cores', 'yarn.am.memoryOverhead']],
+  [
+    { 'yarn.am.extraJavaOptions': '-Da', 'driver.memoryOverhead': '1g' },
+    ['yarn.am.extraJavaOptions', 'driver.memoryOverhead'],
+    [],
+  ],
+  [{ 'yarn.rolledLog.excludePattern': 'a' }, ['yarn.rolledLog.excludePattern'], ['yarn.rolledLog.excludePattern']],
+  [{ 'yarn.rolledLog.excludePattern': 'a', 'yarn.rolledLog.includePattern': 'b' }, [], []],
+])('%j warns of %j in client mode, and of %j in cluster mode', (values, client, cluster) => {
+  const warned = (isClusterMode) =>
+    unusedOnYarn(briefingOf(values).settings, isClusterMode).map((text) => text.split(' ')[0]);
+  expect([warned(false), warned(true)]).toEqual([client, cluster]);
 });
 
 test("the gateway path is replaced in a container's class path, and only there", () => {

@@ -75,7 +75,7 @@ export const yarnKeys = {
   },
   'driver.extraNodeOptions': {
     parse: words,
-    doc: "Flags for the driver's Node, in cluster mode and under `tshell submit`.",
+    doc: "Flags for the driver's Node, in cluster mode and under `tshell submit`. A prompt in client mode takes `NODE_OPTIONS`.",
   },
   'driver.supervise': {
     parse: flag,
@@ -90,9 +90,9 @@ export const yarnKeys = {
   'yarn.am.memory': { parse: mebibytes(64), default: '512m', doc: "The AM's heap." },
   'yarn.am.memoryOverhead': {
     parse: mebibytes(0),
-    doc: 'Added to `yarn.am.memory` for the container. Unset: a tenth, at least 384m.',
+    doc: 'Added to `yarn.am.memory` for the container in client mode. Unset: a tenth, at least 384m.',
   },
-  'yarn.am.cores': { parse: integer(1), default: '1', doc: "Cores of the AM's container." },
+  'yarn.am.cores': { parse: integer(1), default: '1', doc: "Cores of the AM's container in client mode." },
   'yarn.am.port': { parse: portRange, default: '0', doc: 'The port or range of ports for the AM; 0 for any.' },
   'yarn.am.waitTime': {
     parse: interval('ms'),
