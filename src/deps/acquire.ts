@@ -4,6 +4,7 @@ import { createReadStream, existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { isOnYarn, setting } from '../config/settings.ts';
 import { codeOf, messageOf, TshellError } from '../errors/error.ts';
+import { HDFS_SCHEMES } from '../hadoop/webhdfs/open.ts';
 import type { DriverHost } from '../plan/hosts.ts';
 import type { FileStatus } from '../storage/file-system.ts';
 import { baseName, formatLocation } from '../storage/location.ts';
@@ -47,7 +48,7 @@ async function checkJar(path: string, origin: string, signal: AbortSignal): Prom
 }
 
 async function take(
-  wanted: Wanted & Pick<Artifact, 'unpacks'>,
+  wanted: Wanted & Pick<Artifact, 'unpacks' | 'inHdfs'>,
   content: { chunks: AsyncIterable<Uint8Array>; size?: number | null },
   { host, store, present, signal }: Acquisition,
 ): Promise<Artifact> {
@@ -174,7 +175,9 @@ async function fromSource(kind: ArtifactKind, source: string, context: Acquisiti
     const name = alias ?? baseName(location);
     if (!name) throw new TshellError('BAD_ALIAS', `${origin} has no file name.`, { remedy: 'Add one: URL#NAME' });
     const content = { chunks: storage.read(location, { signal }), size };
-    artifacts.push(await take({ kind, name, origin, unpacks: kind === 'archive' }, content, context));
+    const isInHdfs = HDFS_SCHEMES.includes(location.scheme) && isOnYarn(host.environment.settings);
+    const wanted = { kind, name, origin, unpacks: kind === 'archive', ...(isInHdfs && { inHdfs: location }) };
+    artifacts.push(await take(wanted, content, context));
   }
   return artifacts;
 }

@@ -3,6 +3,7 @@
  * change makes a new snapshot, and a job runs against the snapshot it started with. Executors pull what they lack.
  */
 import { defineService } from '../net/rpc.ts';
+import type { Location } from '../storage/file-system.ts';
 
 export type FolderKind = 'module' | 'npm';
 export type ArtifactKind = 'jar' | 'file' | 'archive' | FolderKind;
@@ -23,6 +24,8 @@ export interface Artifact {
   readonly unpacks?: boolean;
   /** For `local:`: where the file is on every node. */
   readonly nodePath?: string;
+  /** For a file in HDFS: where executors try to read it before they ask the driver. */
+  readonly inHdfs?: Location;
   readonly position?: Position;
   /** For a jar from Maven: the coordinates that the user asked for, which are or depend on this jar. */
   readonly requestedBy?: readonly string[];

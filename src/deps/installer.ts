@@ -1,9 +1,11 @@
-/** An executor's end of a transfer. Content is pulled from the driver once, and kept only if its hash is right. */
+/** An executor's end of a transfer. Content is fetched once, from HDFS or the driver, and kept only if its hash is right. */
 
 import { join } from 'node:path';
-import { TshellError } from '../errors/error.ts';
+import { messageOf, TshellError } from '../errors/error.ts';
 import type { Rpc } from '../net/rpc.ts';
 import type { ExecutorHost } from '../plan/hosts.ts';
+import type { Location } from '../storage/file-system.ts';
+import { storageOf } from '../storage/storage.ts';
 import { type Artifact, blobService, type Installed, installerService, type Snapshot, shortHash } from './artifact.ts';
 import { sharedRun } from './shared-run.ts';
 import { type Blob, requireNodeFile, Store } from './store.ts';
@@ -32,7 +34,7 @@ export function serveInstaller(host: ExecutorHost): Installer {
   const fetched = new Map<string, Promise<Blob>>();
   const machine = `executor ${host.info.id} (${host.info.host})`;
 
-  const fetch = ({ name, size }: Artifact, hash: string): Promise<Blob> =>
+  const fromDriver = ({ name, size }: Artifact, hash: string): Promise<Blob> =>
     store.ingest(pull(host.driver, { hash, size }), (arrived) => {
       if (arrived.hash === hash) return;
       const hashes = `its hash is ${shortHash(arrived.hash)}, not ${shortHash(hash)}`;
@@ -40,6 +42,26 @@ export function serveInstaller(host: ExecutorHost): Installer {
         remedy: "The driver's copy was changed after it was added. Add the file again.",
       });
     });
+
+  const fromHdfs = async (location: Location, { hash, size }: Blob): Promise<Blob> =>
+    store.ingest(storageOf({ environment: host.environment }).read(location, { end: size }), (arrived) => {
+      if (arrived.hash !== hash) throw new Error('it has changed since it was added');
+    });
+
+  /** The driver's copy is what was added; the file in HDFS only spares sending it, and may since have changed or gone. */
+  async function fetch(artifact: Artifact, hash: string): Promise<Blob> {
+    const { inHdfs, origin, size } = artifact;
+    if (inHdfs) {
+      try {
+        const blob = await fromHdfs(inHdfs, { hash, size });
+        process.stderr.write(`Read ${origin} from HDFS\n`);
+        return blob;
+      } catch (error) {
+        process.stderr.write(`Asking the driver for ${origin}: ${messageOf(error)}\n`);
+      }
+    }
+    return fromDriver(artifact, hash);
+  }
 
   async function install(snapshot: Snapshot): Promise<Installed> {
     for (const artifact of snapshot.artifacts) {

@@ -1,58 +1,19 @@
-// A driver and executors in one thread, joined by real links.
 import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { serveInstaller } from '../../src/deps/installer.ts';
-import { serveDependencies } from '../../src/deps/serve.ts';
-import { createLinkEnds, ThreadLink } from '../../src/net/thread-link.ts';
+import { beforeEach, expect, test, vi } from 'vitest';
+import { application } from './linked.ts';
 
 let folder;
-let links;
-beforeEach(() => {
+beforeEach(({ onTestFinished }) => {
   folder = mkdtempSync(join(tmpdir(), 'tshell-installer-'));
-  links = [];
+  onTestFinished(() => rmSync(folder, { recursive: true }));
 });
-afterEach(() => {
-  for (const link of links) link.close();
-  rmSync(folder, { recursive: true });
-});
-
-function pair() {
-  links.push(...createLinkEnds().map((end) => new ThreadLink(end)));
-  return links.slice(-2);
-}
-
-function application() {
-  const environment = { settings: {}, cwd: folder };
-  const [executors, listeners, events] = [[], [], []];
-  const deps = serveDependencies({
-    environment,
-    workDir: join(folder, 'driver'),
-    client: pair()[0],
-    emit: (event) => events.push(event),
-    executors: () => [...executors],
-    retained: () => [],
-    onExecutor: (listener) => listeners.push(listener),
-    onStop() {},
-  });
-  function addExecutor() {
-    const [rpc, driver] = pair();
-    const info = { id: String(executors.length + 1), host: 'node' };
-    const calls = vi.spyOn(driver, 'call');
-    const installer = serveInstaller({ environment, info, driver, workDir: join(folder, info.id), onTaskThread() {} });
-    executors.push({ info, rpc });
-    for (const listener of listeners) listener({ info, rpc });
-    return { ...installer, driver, pulled: () => calls.mock.calls.reduce((sum, [, , { length }]) => sum + length, 0) };
-  }
-  const addFile = (source) => deps.add({ type: 'sources', kind: 'file', sources: [source] });
-  return { deps, events, addExecutor, addFile };
-}
 
 const content = Buffer.alloc(5_500_000, 'several pieces, and a part of one. ');
 
 test('content reaches present and later executors once, under any number of names', async () => {
-  const { deps, addExecutor, addFile } = application();
+  const { deps, addExecutor, addFile } = application(folder);
   writeFileSync(join(folder, 'big'), content);
   const present = addExecutor();
   expect(await addFile('big')).toMatchObject({ executors: 1 });
@@ -66,7 +27,7 @@ test('content reaches present and later executors once, under any number of name
 });
 
 test('content that does not match its hash is refused on arrival', async () => {
-  const { deps, addExecutor, addFile } = application();
+  const { deps, addExecutor, addFile } = application(folder);
   writeFileSync(join(folder, 'a.txt'), 'right');
   await addFile('a.txt');
   const { path } = (await deps.current()).artifacts[0];
@@ -76,7 +37,7 @@ test('content that does not match its hash is refused on arrival', async () => {
 });
 
 test('a change that one executor cannot take changes nothing, but a lost executor is no obstacle', async () => {
-  const { deps, addExecutor, addFile } = application();
+  const { deps, addExecutor, addFile } = application(folder);
   writeFileSync(join(folder, 'a.txt'), 'text');
   const broken = addExecutor();
   mkdirSync(join(folder, '1'));
@@ -89,7 +50,7 @@ test('a change that one executor cannot take changes nothing, but a lost executo
 });
 
 test('a transfer that takes a while reports its progress', async () => {
-  const { events, addExecutor, addFile } = application();
+  const { events, addExecutor, addFile } = application(folder);
   writeFileSync(join(folder, 'big'), content);
   addExecutor();
   let now = 0;

@@ -13,6 +13,7 @@ import {
   confDir,
   hdfsScratch,
   listHdfs,
+  putHdfs,
   removeHdfs,
   statHdfs,
   webHdfs,
@@ -45,6 +46,7 @@ describe('one application with many settings', () => {
     ports = [taken.address().port, taken.address().port + 50];
     const settings = {
       'yarn.priority': 7,
+      'yarn.dist.files': await putHdfs(`${shared}/table.txt`, 'rows'),
       'yarn.tags': 'one,two',
       'yarn.applicationType': 'Custom',
       'yarn.stagingDir': shared,
@@ -127,6 +129,11 @@ describe('one application with many settings', () => {
     const copy = await onExecutor('process.env.HADOOP_CONF_DIR');
     expect(copy).toContain(report.id);
     expect(readFileSync(join(copy, 'core-site.xml'))).toEqual(readFileSync(join(confDir, 'core-site.xml')));
+  });
+
+  test('the executor reads a distributed file from HDFS itself', async () => {
+    expect(await onExecutor("require('node:fs').readFileSync(Files.get('table.txt'), 'utf8')")).toBe('rows');
+    expect((await shell.run(':logs 1')).stdout).toMatch(/Read hdfs:\S+table\.txt from HDFS/);
   });
 
   test('a shuffle runs through the relay, and the driver has no connection to the executor', async () => {
