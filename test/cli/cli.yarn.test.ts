@@ -66,7 +66,7 @@ test("a submitted program's failure is YARN's final status", async () => {
     join(cwd, 'job.ts'),
     "import { createContext } from 'tshell'\nthrow new Error('got ' + createContext().range(3).count())",
   );
-  const args = ['submit', '--master', 'yarn', '--num-executors', '1', 'job.ts'];
+  const args = ['submit', '--master', 'yarn-client', '--num-executors', '1', 'job.ts'];
   const { code, stderr } = await runCli(args, { cwd, env: clusterEnv });
   expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringContaining('Error: got 3') });
   expect(await finalReport(applicationIn(stderr))).toMatchObject({ finalStatus: 'FAILED' });

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -11,6 +11,7 @@ import { runCli, startCli } from '../support/cli.ts';
 import {
   applicationReport,
   clusterEnv,
+  confDir,
   expectNoLeaks,
   finalReport,
   hdfsScratch,
@@ -64,11 +65,17 @@ describe('a session', () => {
       '2',
       '-jm',
       '512m',
+      '-tm',
+      '1500m',
+      '-qu',
+      'adhoc',
+      '-d',
+      '-Dexecutor.memoryOverhead=548m',
       '-Dyarn.appMasterEnv.WHERE=there',
       '-Dyarn.driver.memoryOverhead=3g',
       `-Dlocal.dir=${join(cwd, 'gateway-only')}`,
     ];
-    const { code, stdout, stderr } = await runCli(['session', 'start', ...flags, ...ONE], options);
+    const { code, stdout, stderr } = await runCli(['session', ...flags, ...ONE], options);
     expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: expect.stringMatching(/^application_\d+_\d+\n$/) });
     app = stdout.trim();
   });
@@ -76,11 +83,18 @@ describe('a session', () => {
 
   test('is listed, and has the settings it was started with', async () => {
     expect((await runCli(['session', 'list'], options)).stdout).toMatch(new RegExp(`${app} │ long-lived`));
-    expect(await applicationReport(app)).toMatchObject({ applicationType: 'KIND' });
-    await attached('sc.waitForExecutors()');
-    expect((await applicationReport(app)).allocatedMB).toBe(512 + 3072 + 1536);
+    expect(await applicationReport(app)).toMatchObject({ applicationType: 'KIND', queue: 'root.adhoc' });
+    const stdin = 'sc.waitForExecutors().map(({ cores }) => cores)';
+    expect((await runCli(['session', '-id', app], { ...options, stdin })).stdout).toBe('[ 2 ]\n');
+    expect((await applicationReport(app)).allocatedMB).toBe(512 + 3072 + 2048);
     const heap = "require('node:worker_threads').resourceLimits.maxOldGenerationSizeMb";
-    expect((await attached(`[process.env.WHERE, ${heap}]`)).stdout).toBe("[ 'there', 512 ]\n");
+    const { stdout } = await attached(`[process.env.WHERE, ${heap}]\nconsole.log(process.env.HADOOP_CONF_DIR)`);
+    const [values, copy] = stdout.split('\n');
+    expect(values).toBe("[ 'there', 512 ]");
+    expect(copy, "the AM has its own copy of Hadoop's configuration").toMatch(
+      new RegExp(`${app}/container_\\w+_000001/`),
+    );
+    expect(readFileSync(join(copy, 'core-site.xml'))).toEqual(readFileSync(join(confDir, 'core-site.xml')));
     expect(existsSync(join(cwd, 'gateway-only')), "the driver's scratch is in YARN's folders").toBe(false);
   });
 
@@ -228,6 +242,13 @@ describe('a session', () => {
     expect(stdout).not.toMatch(/own\.txt|value\.ts/);
   });
 
+  test('a program cannot change what was settled at the start', async () => {
+    const flags = ['--session', app, '--executor-memory', '2g', '--queue', 'default'];
+    const result = await runCli(['submit', ...flags, write('never.js', "console.log('ran')")], options);
+    expect(result).toMatchObject({ code: 2, stdout: '' });
+    expect(result.stderr).toContain("cannot change its session's yarn.queue, executor.memory");
+  });
+
   test('only its owner can attach', async () => {
     const result = await runCli(['attach', app], { env: { ...clusterEnv, HADOOP_USER_NAME: 'guest' } });
     expect(result).toMatchObject({ code: 3, stderr: expect.stringContaining('only its owner') });
@@ -240,20 +261,43 @@ describe('a session', () => {
   });
 });
 
-test('a cluster-mode prompt can detach, and the idle time-out waits for its background job', async () => {
-  const done = JSON.stringify(join(cwd, 'job-done'));
-  const stdin = `sc.waitForExecutors().length
-    void sc.range(1).async.foreach(async () => { await new Promise((go) => setTimeout(go, 5000)); require('fs').writeFileSync(${done}, '') })
-    :detach\n`;
-  const { code, stdout, stderr } = await runCli([...CLUSTER, '--conf', 'session.idleTimeout=1s'], {
-    ...options,
-    stdin,
-  });
-  expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: '1\n' });
-  const report = await finalReport(applicationIn(stderr));
+test('a cluster-mode prompt can detach, and the idle time-out waits for a program, a cell and a job', async () => {
+  const steps = join(cwd, write('steps', ''));
+  const pause = (ms) => `await new Promise((go) => setTimeout(go, ${ms}))`;
+  const after = (step) =>
+    `while (!require('fs').readFileSync(${JSON.stringify(steps)}, 'utf8').includes('${step}')) ${pause(20)}`;
+  // Each is in its turn all that keeps the session, for longer than the time-out.
+  const outlast = (step) => `${pause(1500)}; require('fs').appendFileSync(${JSON.stringify(steps)}, ' ${step}')`;
+  const prompt = startCli([...CLUSTER, '--conf', 'session.idleTimeout=1s'], options);
+  prompt.child.stdin.write("console.log('executors', sc.waitForExecutors().length)\n");
+  await prompt.waitFor('executors 1');
+  const app = applicationIn(prompt.output.stderr);
+
+  write(
+    'slow.js',
+    `(async () => { console.log('begun'); ${after('detached')}; ${outlast('program')}; ${after('taken')} })()`,
+  );
+  const program = startCli(['submit', '--session', app, 'slow.js'], options);
+  await program.waitFor('begun');
+  prompt.child.stdin.end(':detach\n');
+  expect(await prompt.ended).toMatchObject({ code: 0 });
+  write('steps', 'detached');
+  await eventually(() => readFileSync(steps, 'utf8')).toContain('program');
+
+  const client = startCli(['attach', app], options);
+  const job = `void sc.range(1).async.foreach(async () => { ${outlast('job')} })`;
+  client.child.stdin.write(`console.log('begun'); ${after('gone')}; ${outlast('cell')}; ${job}\n`);
+  await client.waitFor('begun');
+  appendFileSync(steps, ' taken');
+  expect(await program.end()).toMatchObject({ code: 0 });
+  client.child.kill('SIGKILL');
+  await client.ended;
+  appendFileSync(steps, ' gone');
+
+  const report = await finalReport(app);
   expect(report).toMatchObject({ finalStatus: 'SUCCEEDED', diagnostics: expect.stringContaining('idle') });
-  expect(readFileSync(JSON.parse(done), 'utf8')).toBe('');
-  await expectNoLeaks([applicationIn(stderr)]);
+  expect(readFileSync(steps, 'utf8')).toBe('detached program taken gone cell job');
+  await expectNoLeaks([app]);
 });
 
 describe('a program in cluster mode', () => {

@@ -30,8 +30,11 @@ test('the tracking URL leads through the proxy to the pages, for those in the AC
   const shell = startOnYarn({
     ...{ 'acls.enable': true, 'ui.view.acls': 'viewer', 'eventLog.enabled': true, 'eventLog.dir': events },
     'yarn.historyServer.address': withKey,
+    'executorEnv.DB_PASSWORD': 'hunter2',
   });
-  const ran = shell.run('sc.range(0, 9, 1, 3).count()\nconsole.log(sc.applicationId, sc.uiUrl)');
+  const ran = shell.run(
+    'const kept = sc.range(0, 9, 1, 3).cache()\nkept.count()\nconsole.log(sc.applicationId, sc.uiUrl)',
+  );
   const { page, follow, rows, close } = await openBrowser();
   onTestFinished(close);
   const [, id, uiUrl] = /(application_\w+) (\S+)/.exec((await ran).stdout);
@@ -44,6 +47,13 @@ test('the tracking URL leads through the proxy to the pages, for those in the AC
   await page.goto(`${trackingUrl}?user.name=viewer`);
   await follow('count');
   expect([page.url(), await page.locator('#timeline .task').count()]).toEqual([`${trackingUrl}jobs/1`, 3]);
+  expect(await page.locator('#graph').textContent()).toMatch(/3 tasks.*range \(cached\)/);
+  await follow('Cache');
+  expect((await rows()).map((row) => row.slice(1, 4))).toEqual([['range', expect.stringContaining('memory'), '3/3']]);
+  await follow('Settings');
+  expect(await rows()).toContainEqual(['executorEnv.DB_PASSWORD', '(hidden)', '--conf']);
+  // The proxy refuses a POST by itself, but passes a PUT on.
+  expect((await fetch(`${trackingUrl}?user.name=viewer`, { method: 'PUT', body: '' })).status).toBe(405);
   await follow('Executors');
   expect((await rows())[0][1]).toContain('container_');
   await follow('stderr');
