@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { create } from 'tar';
 import { cacheDir, packageRoot } from '../../config/layout.ts';
 import { findPackage, layOut, manifestOf, stage } from '../../deps/modules/stage.ts';
 import { finishHash, newHash } from '../staging/fingerprint.ts';
@@ -19,7 +20,7 @@ async function cached(link: string, stamp: unknown, fill: (scratch: string) => [
   try {
     const [cwd, names] = fill(scratch);
     const file = join(scratch, name);
-    await (await import('tar')).create({ cwd, file, follow: true, portable: true, noMtime: true }, names);
+    await create({ cwd, file, follow: true, portable: true, noMtime: true }, names);
     for (const old of readdirSync(folder)) if (old.endsWith('.tar') && old !== name) rmSync(join(folder, old));
     renameSync(file, join(folder, name));
   } finally {
