@@ -209,6 +209,7 @@ test.each([
     'tried to access method lib.Lib.opened()Ljava/lang/String; from class app.App',
     'opened() is not accessible',
   ],
+  ['VerifyError', 'Cannot inherit from final class', 'lib.Sealed is final'],
 ])('%s is understood in the words of other Java releases', async (error, message, expected) => {
   const failure = { error: `java.lang.${error}`, message, callers: ['app.App'] };
   const { lines, remedy } = await withLinker(['lib-1.0', 'lib-2.0', 'app'], (linker) => explain(failure, linker));

@@ -56,7 +56,9 @@ describe('with the old version of a library first', () => {
     ['wrapped()', 'IllegalStateException', 'lib.Lib.greet(String, int)', '2 hellos x'],
   ];
 
-  test.each(cases)('%s fails with %s, naming the three jars and the fix', async (call, error, subject) => {
+  test.for(cases)('%s fails with %s, naming the three jars and the fix', async ([call, error, subject], { skip }) => {
+    const java = await output("console.log(Java.type('java.lang.System').getProperty('java.version'))");
+    skip(call === 'shape()' && java.startsWith('1.8'), 'Java 8 lets this call through');
     const { stderr } = await shell.run(`inTask(() => App.${call})`);
     const why = await output(':why');
     expect(stderr).toContain(error);

@@ -102,7 +102,7 @@ function unimplemented(type: Declaration, linker: Linker): Break[] {
   return breaks;
 }
 
-function inheritanceBreaks(type: Declaration, linker: Linker): Break[] {
+export function inheritanceBreaks(type: Declaration, linker: Linker): Break[] {
   const breaks: Break[] = [];
   for (const owner of type.parents) {
     const parent = linker.lookUp(owner);

@@ -3,7 +3,7 @@
  * the caller's own class file is checked, and the message serves only to choose among what is broken in it.
  */
 import type { Explanation, LinkFailure } from '../protocol.ts';
-import { type Break, breaksOf, culpritOf, type Flaw, flawOf, subjectOf } from './breaks.ts';
+import { type Break, breaksOf, culpritOf, type Flaw, flawOf, inheritanceBreaks, subjectOf } from './breaks.ts';
 import { releaseOf } from './class-file.ts';
 import type { Container } from './container.ts';
 import type { Linker } from './linker.ts';
@@ -34,6 +34,11 @@ function mentioned(message: string, linker: Linker): string[] {
   // A word may end in a member's name.
   const names = words.map(internal).flatMap((word) => [word, word.replace(/\/[^/]*$/, '')]);
   return [...new Set(names)].filter((name) => linker.index.holders.has(name));
+}
+
+function usedBy(caller: string | undefined, linker: Linker): string[] {
+  const uses = (caller && linker.read(caller)?.uses()) || [];
+  return [...uses].map(({ owner }) => owner).filter((name) => name !== caller && linker.index.holders.has(name));
 }
 
 function callerRow(callers: readonly string[], linker: Linker): string[] {
@@ -162,11 +167,19 @@ export async function explain(failure: LinkFailure, linker: Linker): Promise<Exp
 
   const flaws = Object.hasOwn(SYMPTOMS, error) ? SYMPTOMS[error] : [];
   // A class that fails to load, or lacks an implementation, is named in the message rather than on the stack.
-  const users = [...new Set([...callers.slice(0, 1), ...mentioned(message, linker), ...callers.slice(1, 4)])];
+  // Java 8 may name none, and then it is one of those that the caller uses.
+  const named = mentioned(message, linker);
+  const used = named.length || !flaws.includes('isFinal') ? [] : usedBy(callers[0], linker);
+  const users = [...new Set([...callers.slice(0, 1), ...named, ...used, ...callers.slice(1, 4)])];
   const suspects = await linker.settle(() =>
     users.flatMap((name) => {
       const file = linker.read(name);
-      const breaks = file ? breaksOf(file, linker).filter(({ flaw }) => flaws.includes(flaw)) : [];
+      const all = !file
+        ? []
+        : used.includes(name)
+          ? inheritanceBreaks(file.declaration, linker)
+          : breaksOf(file, linker);
+      const breaks = all.filter(({ flaw }) => flaws.includes(flaw));
       return breaks.map((broken) => ({ broken, user: name, score: likeness(broken, message) }));
     }),
   );
