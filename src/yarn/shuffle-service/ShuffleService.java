@@ -41,15 +41,26 @@ public final class ShuffleService extends AuxiliaryService {
 
   private final Map<String, Application> applications = new ConcurrentHashMap<>();
   private final SecureRandom random = new SecureRandom();
-  private final ExecutorService threads = new ThreadPoolExecutor(0, MAX_CONNECTIONS, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), work -> {
-    Thread thread = new Thread(work, "tshell shuffle");
-    thread.setDaemon(true);
-    return thread;
-  });
+  private final ExecutorService threads = new ThreadPoolExecutor(0, MAX_CONNECTIONS, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), ShuffleService::daemon);
+  private final ScheduledThreadPoolExecutor deadlines = new ScheduledThreadPoolExecutor(1, ShuffleService::daemon);
+  private final int handshakeMs;
   private ServerSocket server;
 
   public ShuffleService() {
+    this(TIMEOUT_MS);
+  }
+
+  /** A peer has so long, in all, to prove that it has the key. Its first request does that. */
+  public ShuffleService(int handshakeMs) {
     super("tshell_shuffle");
+    this.handshakeMs = handshakeMs;
+    deadlines.setRemoveOnCancelPolicy(true);
+  }
+
+  private static Thread daemon(Runnable work) {
+    Thread thread = new Thread(work, "tshell shuffle");
+    thread.setDaemon(true);
+    return thread;
   }
 
   @Override
@@ -75,6 +86,7 @@ public final class ShuffleService extends AuxiliaryService {
   protected void serviceStop() throws Exception {
     if (server != null) server.close();
     threads.shutdownNow();
+    deadlines.shutdown();
     super.serviceStop();
   }
 
@@ -110,7 +122,13 @@ public final class ShuffleService extends AuxiliaryService {
   }
 
   private void serve(Socket accepted) {
+    Future<?> deadline = null;
     try (Socket socket = accepted) {
+      // The socket's own time-out starts again with each byte.
+      deadline = deadlines.schedule(() -> {
+        socket.close();
+        return null;
+      }, handshakeMs, TimeUnit.MILLISECONDS);
       socket.setSoTimeout(TIMEOUT_MS);
       socket.setTcpNoDelay(true);
       DataInputStream input = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
@@ -128,14 +146,17 @@ public final class ShuffleService extends AuxiliaryService {
       for (long count = 0; ; count++) {
         input.readFully(sealed);
         ByteBuffer request = ByteBuffer.wrap(cipher(Cipher.DECRYPT_MODE, key, REQUEST, count).doFinal(sealed));
+        deadline.cancel(false);
         byte[] content = read(application, request.getLong(), request.getLong(), request.getInt());
         byte[] reply = cipher(Cipher.ENCRYPT_MODE, key, REPLY, count).doFinal(content);
         output.writeInt(reply.length);
         output.write(reply);
         output.flush();
       }
-    } catch (IOException | GeneralSecurityException | IllegalArgumentException ended) {
+    } catch (IOException | GeneralSecurityException | IllegalArgumentException | RejectedExecutionException ended) {
       LOG.debug("A connection ended", ended);
+    } finally {
+      if (deadline != null) deadline.cancel(false);
     }
   }
 
