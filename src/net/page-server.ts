@@ -28,12 +28,15 @@ const HEADERS = {
 const REQUEST_TIMEOUT_MS = 10_000;
 const MAX_CONNECTIONS = 256;
 
-/** `answer` gets the path without its query. */
+/** `answer` gets the path without its query. A peer has `requestMs` to send its request. */
 export async function servePages(
   address: { host: string | undefined; port: number },
   answer: (path: string, request: IncomingMessage) => Promise<Page>,
+  requestMs = REQUEST_TIMEOUT_MS,
 ): Promise<PageServer> {
-  const limits = { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS };
+  // Left to itself, Node looks for late requests only twice a minute.
+  const connectionsCheckingInterval = Math.ceil(requestMs / 10);
+  const limits = { requestTimeout: requestMs, headersTimeout: requestMs, connectionsCheckingInterval };
   const server = createServer(limits, async (request, response) => {
     const { status, type, body, location } = ['GET', 'HEAD'].includes(request.method ?? '')
       ? await answer((request.url ?? '/').split('?')[0], request).catch((error) => plainPage(503, messageOf(error)))

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { plainPage, servePages } from '../../src/net/page-server.ts';
 import { History } from '../../src/web/history.ts';
 import { Model } from '../../src/web/model.ts';
@@ -76,4 +76,36 @@ past('connections to a page server', async (limit) => {
   expect(await text(connect(server.port, '127.0.0.1'))).toBe('');
   release();
   for (const answer of await Promise.all(answers)) expect(answer).toContain('served');
+});
+
+// Its own time-out is below the 30 s that Node would take to notice.
+test('a page server drops peers that do not finish a request, but may itself be slow', {
+  timeout: 20_000,
+}, async () => {
+  let [arrived, release] = [];
+  const released = new Promise((resolve) => (release = resolve));
+  const answer = async () => {
+    arrived();
+    await released;
+    return plainPage(200, 'served');
+  };
+  const server = await servePages({ host: '127.0.0.1', port: 0 }, answer, 500);
+  onTestFinished(() => void server.close());
+  const peer = (start) => {
+    const socket = connect(server.port, '127.0.0.1');
+    socket.write(start);
+    return socket;
+  };
+  const patient = text(peer('GET / HTTP/1.0\r\n\r\n'));
+  await new Promise((resolve) => (arrived = resolve));
+
+  const [silent, slow] = [peer(''), peer('GET / HTTP/1.0\r\nx: ')];
+  const trickle = setInterval(() => slow.write('x'), 20);
+  onTestFinished(() => clearInterval(trickle));
+  // A write that meets the closed end is an error.
+  const dropped = new Promise((resolve) => slow.on('error', resolve).on('close', resolve).resume());
+  expect(await text(silent)).toContain('408');
+  await dropped;
+  release();
+  expect(await patient).toContain('served');
 });
