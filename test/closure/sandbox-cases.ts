@@ -6,11 +6,13 @@ import { project } from '../deps/modules/project.ts';
 import { startShell } from '../support/cli.ts';
 import { resultsOf } from './cells.ts';
 
-export function sandboxCases(args, env, afterEnd = async (_applicationId) => {}) {
+/** Gives the shell, for cases of the caller's own. */
+export function sandboxCases(args, env, { alsoAllowed = [], afterEnd = async (_applicationId) => {} } = {}) {
   const cwd = project({ 'open/words.txt': 'a b a\n', 'closed.txt': 'private\n' });
   symlinkSync(join(cwd, 'closed.txt'), join(cwd, 'open/link'));
   const url = `file://${cwd}`;
-  const shell = startShell([...args, '--sandbox', `-Dsandbox.allow=${url}/open`], { cwd, env, marksWithConsole: true });
+  const allowed = [`${url}/open`, ...alsoAllowed];
+  const shell = startShell([...args, '--sandbox', `-Dsandbox.allow=${allowed}`], { cwd, env, marksWithConsole: true });
   const resultOf = resultsOf(shell);
 
   afterAll(async () => {
@@ -77,4 +79,6 @@ export function sandboxCases(args, env, afterEnd = async (_applicationId) => {})
     expect((await shell.run(cell)).stderr).toContain('is not available in the sandbox');
     expect([existsSync(join(cwd, 'closed.txt')), existsSync(join(cwd, 'made'))]).toEqual([true, false]);
   });
+
+  return shell;
 }
