@@ -6,7 +6,7 @@ import { containerCredentials } from '../../src/hadoop/security/credentials.ts';
 import { containerProcesses } from '../../src/minicluster/processes.ts';
 import { secureLayout } from './secure-cluster.ts';
 
-export const PAGES = ['jobs', 'stages', 'executors', 'cache', 'classpath', 'settings', 'metrics'];
+const PAGES = ['jobs', 'stages', 'executors', 'cache', 'classpath', 'settings', 'metrics'];
 
 /** Raw, in hex, and in base64 wherever it stands in a longer text, such as a token in a URL. */
 function spellings(secret: Buffer): string[] {
@@ -49,6 +49,19 @@ export class SecretSearch {
     const files = entries.map((entry) => join(entry.parentPath, entry.name));
     for (const file of files) this.addFile(file);
     return files;
+  }
+
+  /** Every page of an application, each job's and stage's too. `get` fails unless the page is served. Gives them all. */
+  async addPages(site: string, get: (page: string) => Promise<string>): Promise<string> {
+    const pages = new Set(PAGES);
+    let all = '';
+    for (const page of pages) {
+      const text = this.add(`${site} ${page}`, await get(page));
+      for (const [, linked] of text.matchAll(/href="[^"]*\/((?:jobs|stages)\/\d+)"/g)) pages.add(linked);
+      all += text;
+    }
+    expect([...pages].join()).toMatch(/(?=.*jobs\/\d)(?=.*stages\/\d)/);
+    return all;
   }
 
   /** Gives its environment. */

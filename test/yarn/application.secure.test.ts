@@ -7,10 +7,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, test } from 'vitest';
 import { containerProcesses } from '../../src/minicluster/processes.ts';
 import { createSecret, dial } from '../../src/net/channel.ts';
-import { runCli, startShell } from '../support/cli.ts';
+import { runCli, startCli, startShell } from '../support/cli.ts';
 import { compileJars } from '../support/jars.ts';
-import { PAGES, SecretSearch, unlessGone } from '../support/secret-search.ts';
+import { SecretSearch, unlessGone } from '../support/secret-search.ts';
 import {
+  caFile,
   expectNoSecureLeaks,
   keytabOf,
   me,
@@ -57,6 +58,23 @@ writeFileSync(
 );
 const VAULT = ['--conf', 'security.credentials.providers=vault.ts'];
 
+// For `tshell submit`. It leaves nothing in HDFS.
+writeFileSync(
+  join(cwd, 'job.ts'),
+  `import { createContext } from 'tshell'
+   const sc = createContext()
+   const folder = sc.applicationId + '-job'
+   sc.range(7).saveAsTextFile(folder)
+   console.log(sc.textFile(folder).count() + ' rows of ' + sc.fs.ls(folder)[0].path.split('/user/')[1].split('/')[0])
+   sc.fs.rm(folder, { recursive: true })`,
+);
+
+const pagesUnder = (url: string) => async (page: string) => {
+  const response = await fetch(new URL(page, url));
+  if (response.status !== 200) throw new Error(`${response.status} from ${page}`);
+  return response.text();
+};
+
 /** Tokens that were made before `time` are then of no use. */
 const untilExpiry = (time: number) => sleep(time + TOKEN_LIFETIME_MS - Date.now() + 100);
 
@@ -100,15 +118,14 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   search.addProcess(shell.child.pid);
   search.addContainers(id);
   const [url] = /http:\/\/127\.0\.0\.1:\d+\/(?!proxy)\S*/.exec((await shell.run(':ui')).stdout);
-  for (const page of PAGES) {
-    const response = await fetch(new URL(page, url));
-    expect(response.status).toBe(200);
-    search.add(page, await response.text());
-  }
+  expect(await search.addPages(':ui', pagesUnder(url))).toContain('on purpose');
   // Another user of this machine does not have the key in that address.
   expect((await fetch(new URL('/jobs', url))).status).toBe(403);
   const status = await runCli(['status', id, ...LOGIN], { env: noTicket });
   expect(status.stdout, status.stderr).toContain('RUNNING');
+  const history = startCli(['history', `file://${cwd}/events`, '--port', '0', ...LOGIN], { env: noTicket });
+  t.onTestFinished(() => history.child.kill() && history.ended);
+  const [withKey] = await history.until(() => /http:\S+\/\w{32}\/(?=\n)/.exec(history.output.stdout), 'it listened');
 
   await untilExpiry(submitted);
   const later = await shell.run(`sc.requestExecutors(2); sc.waitForExecutors(2)\n${COUNT}\n${REMOVE}\n${HELD}`);
@@ -124,6 +141,8 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   search.add('output and errors', stdout + stderr);
   search.add('report', JSON.stringify(report));
   expect(search.addFolder(join(cwd, 'events'))).not.toEqual([]);
+  expect(search.add('history', await pagesUnder(withKey)(''))).toContain(id);
+  expect(await search.addPages('history', pagesUnder(`${withKey}history/${id}/`))).toContain('on purpose');
   expect(search.leaks()).toEqual([]);
 });
 
@@ -152,10 +171,28 @@ test.concurrent('with a keytab a session outlives its tokens alone, and so does 
   terminal.press('ctrl-d');
   await terminal.ended;
   search.add('terminal', terminal.raw());
-  for (const page of PAGES) {
-    const text = await secureGet(`${secureCluster().resourceManagerUrl}/proxy/${id}/${page}`, { args: ['--fail'] });
-    search.add(page, text);
-  }
+  const proxy = `${secureCluster().resourceManagerUrl}/proxy/${id}`;
+  await search.addPages('proxy', (page) => secureGet(`${proxy}/${page}`, { args: ['--fail'] }));
+
+  const submit = (...flags) =>
+    runCli(['submit', '--session', id, ...LOGIN, ...flags, 'job.ts'], { cwd, env: noTicket });
+  const own = [
+    `ssl.caFile=${caFile}`,
+    'spark.hadoop.dfs.http.policy=HTTPS_ONLY',
+    'spark.yarn.security.tokens.hive.enabled=false',
+    'security.credentials.timeout=90s',
+    `spark.yarn.access.namenodes=${secureCluster().defaultFs}`,
+    'storage.timeout=90s',
+    'storage.retryTime=40s',
+    `local.dir=${cwd}`,
+  ].flatMap((text) => ['--conf', text]);
+  const program = await submit(...own, ...VAULT);
+  expect(program, program.stderr).toMatchObject({ code: 0, stdout: `7 rows of ${me}\n` });
+  search.add('a program', program.stdout + program.stderr);
+  expect(await submit(...own, '--queue', 'adhoc')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("cannot change its session's yarn.queue."),
+  });
 
   await untilExpiry(submitted);
   const later = await tshell(['attach', id], `${COUNT}\n${HELD}`);
@@ -188,6 +225,8 @@ test.concurrent('without one its owner brings new tokens by attaching, and nobod
   t.onTestFinished(() => tshell(['kill', id]));
   const first = await tshell(['attach', id], `${SAVE}\n${COUNT}`);
   expect(first.stdout, first.stderr).toContain('100 rows');
+  const program = await runCli(['submit', '--session', id, '--proxy-user', 'guest', 'job.ts'], { cwd, env: secureEnv });
+  expect(program, program.stderr).toMatchObject({ code: 0, stdout: '7 rows of guest\n' });
   const left = Date.now();
 
   const tickets = await ticketOf('guest');
@@ -209,6 +248,15 @@ test.concurrent('without one its owner brings new tokens by attaching, and nobod
     cause: { code: expect.stringMatching(/^ERR_SSL/) },
   });
   (await dial(address, Buffer.from(JSON.parse(await secureGet(ticket, { tickets })).secret, 'base64'))).close();
+
+  // This fills the wait: a program whose driver is in the cluster, and which has only the submission's tokens.
+  const flags = ['--master', 'yarn', '--deploy-mode', 'cluster', '--proxy-user', 'guest', ...SMALL];
+  const hosted = await runCli(['submit', ...flags, 'job.ts'], { cwd, env: secureEnv });
+  expect(hosted, hosted.stderr).toMatchObject({ code: 0, stdout: '7 rows of guest\n' });
+  const hostedId = applicationIn(hosted.stderr);
+  await expectNoSecureLeaks([hostedId]);
+  expect(await secureReport(hostedId)).toMatchObject({ user: 'guest', finalStatus: 'SUCCEEDED' });
+  expect(await hdfsStatus(`/user/guest/.tshell/staging/${hostedId}`)).toBeUndefined();
 
   await untilExpiry(left);
   const later = await tshell(['attach', id], `${COUNT}\n${REMOVE}`);

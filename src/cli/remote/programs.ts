@@ -13,9 +13,11 @@ import { type Access, applicationIdOf, note, say, warn } from '../yarn-access.ts
 import { launch } from './launch.ts';
 import { pack } from './pack.ts';
 
-/** What a program brings to a session. The rest was settled when the session started. */
-const PROGRAM_SETTINGS =
-  /^(master|(yarn\.dist\.)?(jars|files|archives)|jars\..*|npm|modules|yarn\.stagingDir|hadoop\..*)$/;
+/** What a program brings to a session. */
+const PROGRAM_SETTINGS = /^((yarn\.dist\.)?(jars|files|archives)|jars\..*|npm|modules)$/;
+/** How this client finds the session, logs in, gets tokens and fetches the program. They do not go to the session. */
+const CLIENT_SETTINGS =
+  /^(master|proxyUser|(hadoop|kerberos|ssl|security\.credentials)\..*|yarn\.(stagingDir|access\.hadoopFileSystems)|storage\.(timeout|retryTime)|local\.dir)$/;
 
 /** Prints what the host sends. Resolves with the exit code, or with nothing if the link closes first. */
 function present(rpc: Rpc, host: HostFolders, cwd: string): Promise<number | undefined> {
@@ -82,7 +84,9 @@ export async function submitToCluster(access: Access, file: string, args: readon
 export async function submitToSession(access: Access, app: string, file: string, args: readonly string[]) {
   const { rm, environment } = access;
   const settled = Object.entries(environment.settings)
-    .filter(([name, { source }]) => source.startsWith('-') && !PROGRAM_SETTINGS.test(name))
+    .filter(
+      ([name, { source }]) => source.startsWith('-') && !PROGRAM_SETTINGS.test(name) && !CLIENT_SETTINGS.test(name),
+    )
     .map(([name]) => name);
   if (settled.length > 0) {
     throw new TshellError('BAD_FLAG', `A program cannot change its session's ${settled.join(', ')}.`, {
