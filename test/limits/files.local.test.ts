@@ -156,9 +156,9 @@ describe('adding', () => {
     expect(existsSync(Files.get('a.jar'))).toBe(true);
   });
 
-  past('one upload to a session or to cluster mode', async (limit) => {
+  past('one upload to a session or to cluster mode', (limit) => {
     const parcel = new Parcel(storageWith().environment);
-    await parcel.addSource(sparse(limit + 1));
-    refused(() => parcel.pieces(), 'UPLOAD_TOO_LARGE', `more than ${limit / 2 ** 20} MB`);
+    const file = sparse(limit + 1);
+    refused(() => parcel.addFile(file, file), 'UPLOAD_TOO_LARGE', `more than ${limit / 2 ** 20} MB`);
   });
 });
