@@ -44,6 +44,10 @@ export function lazyLibraries(found, idOf) {
         const isStatic = kind === 'import-statement';
         const id = isBuiltin(path) ? isStatic && LAZY_BUILTINS.test(path) && path : idOf(path);
         if (!id) return undefined;
+        if (kind === 'dynamic-import') {
+          // In a bundle that is split, import() would find only a default export.
+          throw new Error(`${importer} must import ${path} with a statement. It is loaded on first use all the same.`);
+        }
         if (!isBuiltin(path)) found.add(path);
         const names = isStatic ? importedNames(importer, path) : undefined;
         return { path: `${path} ${names ?? '*'}`, namespace: 'facade', pluginData: { id, names } };

@@ -120,7 +120,7 @@ export async function detectCsv(
 ): Promise<CsvDetails> {
   const { skipLines, nulls = [], keepEmptyRows = false } = options;
   const base: CsvDetails = {
-    ...(await recordSettings(options, context.settings)),
+    ...recordSettings(options, context.settings),
     skipLines,
     keepEmptyRows,
     dialect: { separator: ',', quote: '"', escape: '' },

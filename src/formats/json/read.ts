@@ -73,7 +73,7 @@ async function readerFor(file: TextFile, { lines, maxRecordBytes }: JsonDetails)
 
 export const json: InputFormat<JsonOptions, JsonDetails> = {
   async prepare(files, options, context) {
-    const settings = await recordSettings(options, context.settings);
+    const settings = recordSettings(options, context.settings);
     const saved = options.lines === false ? undefined : await findManifest('json', files, context);
     return saved ? { ...settings, lines: true, shape: saved.shape } : { ...settings, lines: options.lines };
   },

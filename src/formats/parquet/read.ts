@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { type Compressors, type ParquetParsers, parquetScan, parquetSchema, type RowGroup } from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
 import { isTshellError, messageOf } from '../../errors/error.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import { badOption } from '../options.ts';
@@ -34,13 +35,11 @@ const parsers = {
 } satisfies Partial<ParquetParsers>;
 
 /** Snappy is built in. The others' package is large and starts WebAssembly, so it is loaded only when needed. */
-async function compressorsFor(groups: readonly RowGroup[]): Promise<Compressors> {
+function compressorsFor(groups: readonly RowGroup[]): Compressors {
   const needsPackage = groups.some(({ columns }) =>
     columns.some(({ meta_data }) => /ZSTD|LZ4/.test(meta_data?.codec ?? '')),
   );
-  const { ZSTD, LZ4, LZ4_RAW } = needsPackage
-    ? (await import('hyparquet-compressors')).compressors
-    : ({} as Compressors);
+  const { ZSTD, LZ4, LZ4_RAW } = needsPackage ? compressors : ({} as Compressors);
   return { ZSTD, LZ4, LZ4_RAW, GZIP: (bytes) => gunzipSync(bytes), BROTLI: (bytes) => brotliDecompressSync(bytes) };
 }
 
@@ -84,7 +83,7 @@ async function* readGroups(
     const makeRow = rowMaker(options.columns ? 'object' : (saved?.form ?? 'object'), names);
     const values: unknown[] = names.map(() => null);
     const bare = bareMetadata(metadata, root);
-    const compressors = await compressorsFor(metadata.row_groups);
+    const compressors = compressorsFor(metadata.row_groups);
     const windowRows = Math.max(BATCH_ROWS, Math.floor(WINDOW_VALUES / names.length));
 
     for (const [index, offset] of groupOffsets(metadata).entries()) {

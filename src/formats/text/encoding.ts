@@ -3,6 +3,7 @@
  * one-byte code pages. Every other encoding is turned into UTF-8 first.
  */
 import { isAscii, isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
 import { TshellError } from '../../errors/error.ts';
 import type { Chunks } from '../source/input.ts';
 
@@ -46,9 +47,8 @@ function markInvalid(text: string, invalid: RegExp): Buffer {
 }
 
 /** Node's TextDecoder will not do: in Node 20 it reads windows-1252 as Latin-1, which loses the euro sign. */
-export async function loadEncoding(name: string): Promise<Encoding> {
+export function loadEncoding(name: string): Encoding {
   if (/^utf-?8(-sig)?$/i.test(name)) return UTF8;
-  const { default: iconv } = await import('iconv-lite');
   // iconv-lite also knows these, which are no way to store text.
   if (/^(base64|hex|binary)$/i.test(name) || !iconv.encodingExists(name)) {
     throw new TshellError('BAD_OPTION', `There is no encoding ${JSON.stringify(name)}.`, {

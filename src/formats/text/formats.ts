@@ -40,7 +40,7 @@ export const lineFraming = (file: TextFile) => ({
 });
 
 export const textFile: InputFormat<TextFileOptions, RecordSettings> = {
-  prepare: (_files, options, { settings }) => recordSettings(options, settings),
+  prepare: async (_files, options, { settings }) => recordSettings(options, settings),
   cuts: textCuts,
   async *read(input, range, settings, context) {
     const file = await TextFile.open(input, range, settings, context);
@@ -75,7 +75,7 @@ async function wholeFile(input: Input, chunks: Chunks, maxBytes: number): Promis
 }
 
 export const wholeTextFiles: InputFormat<WholeTextOptions, RecordSettings> = {
-  prepare: (_files, options, { settings }) => recordSettings(options, settings),
+  prepare: async (_files, options, { settings }) => recordSettings(options, settings),
   cuts: async () => [],
   async *read(input, range, settings, context) {
     const file = await TextFile.open(input, range, settings, context);

@@ -22,9 +22,9 @@ export interface RecordSettings extends TextSettings {
   readonly onError: 'fail' | 'skip' | 'replace';
 }
 
-export async function recordSettings(options: Partial<RecordSettings>, settings: Settings): Promise<RecordSettings> {
+export function recordSettings(options: Partial<RecordSettings>, settings: Settings): RecordSettings {
   const { encoding, onError = 'fail', maxRecordBytes = setting(settings, 'files.maxRecordBytes') } = options;
-  if (encoding) await loadEncoding(encoding);
+  if (encoding) loadEncoding(encoding);
   return { encoding, onError, maxRecordBytes };
 }
 

@@ -66,7 +66,7 @@ export class TextFile {
       const { name, isGuess } = stated ? { name: stated, isGuess: false } : await detectEncoding(bytes, isWhole);
       if (isGuess)
         notice(name, `${input.name} is not UTF-8: reading it as ${name}, a guess that \`encoding\` overrides.`);
-      const encoding = await loadEncoding(name);
+      const encoding = loadEncoding(name);
       const markBytes = (await plain.take(mark?.length ?? 0)).length;
       async function* reread(): Chunks {
         const again = new Lookahead(unpack ? unpack(input.read(0)) : input.read(0));
