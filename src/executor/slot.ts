@@ -15,11 +15,12 @@ import { createLinkEnds, ThreadLink } from '../net/thread-link.ts';
 import type { TaskOutput } from '../plan/events.ts';
 import type { EndedTask, StagePlan, Task, TaskOutcome } from '../plan/executor-api.ts';
 import type { Code } from '../plan/graph.ts';
+import { Journal } from './journal.ts';
 import { slotService, type TaskThreadData, threadService } from './thread-api.ts';
 
 export interface SlotHost {
   readonly memory: ExecutorMemory;
-  threadData(): Omit<TaskThreadData, 'link' | 'killed' | 'claimed'>;
+  threadData(): Omit<TaskThreadData, 'link' | 'killed' | 'claimed' | 'journal'>;
   onThread(link: Rpc): void;
   print(output: TaskOutput): void;
   broadcast(id: number): Promise<Code | null>;
@@ -35,6 +36,7 @@ interface Thread {
 }
 
 const ALL_CLAIMED = 2 ** 30;
+const JOURNAL_MS = 5;
 const KILL_GRACE_MS = 150;
 /** A thread inside a blocking system call ends only when that returns; the core is not kept for it. */
 const TERMINATE_WAIT_MS = 500;
@@ -46,6 +48,8 @@ export class Slot {
   private thread: Thread | undefined;
   private readonly killed = new Int32Array(new SharedArrayBuffer(4));
   private readonly claimed = new Int32Array(new SharedArrayBuffer(4));
+  private readonly journal = new Journal();
+  private journalTimer: NodeJS.Timeout | undefined;
   private killTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly host: SlotHost) {}
@@ -70,6 +74,8 @@ export class Slot {
     this.batch = tasks;
     this.reported = 0;
     Atomics.store(this.claimed, 0, 1);
+    this.journal.clear();
+    this.watchJournal();
     thread.link.notify(threadService, 'run', { tasks, plan: thread.planId === plan.id ? undefined : plan });
     thread.planId = plan.id;
   }
@@ -104,6 +110,25 @@ export class Slot {
     }
   }
 
+  /** The last task's outcome comes by message. */
+  private watchJournal(): void {
+    if (this.batch.length < 2) return;
+    this.journalTimer ??= setTimeout(() => {
+      this.journalTimer = undefined;
+      this.catchUp();
+      this.watchJournal();
+    }, JOURNAL_MS);
+  }
+
+  /** What a task sent, such as its output and its blocks, must be handled before its outcome is. */
+  private catchUp(): void {
+    const { thread, batch } = this;
+    const { end } = this.journal;
+    thread?.link.drain();
+    const outcomes = thread && this.batch === batch ? this.journal.take(end) : [];
+    if (outcomes.length) this.ended(outcomes, false);
+  }
+
   private ended(outcomes: readonly TaskOutcome[], isIdle: boolean): void {
     const ended = this.batch.splice(0, outcomes.length).map(({ id }, i) => ({ taskId: id, outcome: outcomes[i] }));
     this.reported += outcomes.length;
@@ -117,8 +142,8 @@ export class Slot {
   /** `outcome` is that of the task that was running. Those that had ended unreported must run again. */
   private async replaceThread(outcome: TaskOutcome): Promise<void> {
     const { thread, batch } = this;
-    // What it said last, its task's end included, may still be in the port.
-    thread?.link.drain();
+    // What it said last, its task's end included, may still be on its way.
+    this.catchUp();
     if (!thread || (outcome.type === 'killed' && (this.batch !== batch || !this.isBusy))) return;
     this.thread = undefined;
     thread.link.close();
@@ -148,6 +173,7 @@ export class Slot {
       link: theirs,
       killed: this.killed,
       claimed: this.claimed,
+      journal: this.journal.memory,
     };
     // The bundle that this code is in is also the thread's entry.
     const worker = new Worker(new URL(import.meta.url), {
@@ -162,7 +188,7 @@ export class Slot {
     const link = new ThreadLink(own);
     const thread: Thread = { worker, link, spillDir: workerData.spillDir, children: new Set() };
     link.serve(slotService, {
-      ended: ({ outcomes, isIdle }) => this.ended(outcomes, isIdle),
+      ended: ({ outcome, isIdle }) => this.ended([...this.journal.take(), outcome], isIdle),
       print: (output) => host.print(output),
       broadcast: (id) => host.broadcast(id),
       adopt: ({ pid, isAlive }) => void thread.children[isAlive ? 'add' : 'delete'](pid),

@@ -14,6 +14,8 @@ export interface TaskThreadData {
   readonly killed: Int32Array;
   /** How many tasks of the batch have been started. The thread adds one to start the next; the slot sets it past the end. */
   readonly claimed: Int32Array;
+  /** A `Journal`'s memory. */
+  readonly journal: SharedArrayBuffer;
   readonly dirs: readonly string[];
   /** This thread's own, removed when it ends. */
   readonly spillDir: string;
@@ -31,8 +33,8 @@ export const threadService = defineService<{
 }>('thread');
 
 export const slotService = defineService<{
-  /** Of the batch's next tasks. With `isIdle`, the thread will start no more of it. */
-  ended(input: { outcomes: readonly TaskOutcome[]; isIdle: boolean }): void;
+  /** Of the task after those in the journal. With `isIdle`, the thread will start no more of it. */
+  ended(input: { outcome: TaskOutcome; isIdle: boolean }): void;
   print(output: TaskOutput): void;
   broadcast(id: number): Code | null;
   /** A process group that must not outlive the thread. */

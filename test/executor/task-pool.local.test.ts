@@ -21,6 +21,29 @@ it('move to another executor, as first attempts, when the one before them blocks
   expect(seen.collect()).toEqual(all.map((n) => [n, 0]));
 });
 
+it('are reported as done while the one after them blocks', async () => {
+  const gate = join(folderWith(), 'gate');
+  const done = context.sc.accumulator(0);
+  const job = tasks()
+    .filter((n) => {
+      while (n === 300 && !existsSync(gate)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      done.add(1);
+      return true;
+    })
+    .async.count();
+  try {
+    await expect.poll(() => done.value, { timeout: 60_000 }).toBe(TASKS - 1);
+  } finally {
+    writeFileSync(gate, '');
+  }
+  expect(await job).toBe(TASKS);
+});
+
+it('keep their own results when those are too large to be gathered', () => {
+  const rows = tasks().map((n) => String(n).repeat(n % 50 ? 1000 : 70_000));
+  expect(rows.collect().every((row, n) => row === String(n).repeat(n % 50 ? 1000 : 70_000))).toBe(true);
+});
+
 it('each count once when one among them throws, or ends the thread', () => {
   const total = context.sc.accumulator(0);
   const rows = tasks().map((n) => {

@@ -12,6 +12,7 @@ import { current } from '../../plan/current.ts';
 import type { StagePlan, Task, TaskOutcome } from '../../plan/executor-api.ts';
 import { type Graph, nodeOf } from '../../plan/graph.ts';
 import { TaskContext } from '../../plan/task-context.ts';
+import { Journal } from '../journal.ts';
 import { slotService, type TaskThreadData, threadService } from '../thread-api.ts';
 import { taskReport } from './blame.ts';
 import { compute } from './compute.ts';
@@ -20,9 +21,6 @@ import { SharedValues } from './shared-values.ts';
 import { finish } from './stream.ts';
 import { TaskConsole } from './task-console.ts';
 import { TaskRun } from './task-run.ts';
-
-/** Quick tasks report together: a message between threads costs more than an empty task. */
-const REPORT_MS = 5;
 
 async function execute(run: TaskRun, shared: SharedValues): Promise<TaskOutcome> {
   const { plan, graph, task } = run;
@@ -51,6 +49,7 @@ export function runTaskThread(): void {
   const thread = { environment, executorId, link };
   const output = new TaskConsole(data, link);
   const shared = new SharedValues(link);
+  const journal = new Journal(data.journal);
   let latest: { plan: StagePlan; graph: Graph };
   trustDeferredAuthorities();
   current.threads.push(thread);
@@ -63,18 +62,16 @@ export function runTaskThread(): void {
   async function run(tasks: readonly Task[]): Promise<void> {
     const { plan, graph } = latest;
     if (entering) await entering;
-    const outcomes: TaskOutcome[] = [];
-    let reportedAt = performance.now();
+    let hasRoom = true;
     for (let task: Task | undefined = tasks[0]; task; ) {
       current.task = { stageId: plan.stageId, partitionId: task.partition, attempt: task.attempt, executorId };
       const outcome = await execute(new TaskRun(task, plan, graph, thread, data), shared);
       output.flush();
       current.task = undefined;
-      outcomes.push(outcome);
       task = outcome.type === 'succeeded' ? tasks[Atomics.add(data.claimed, 0, 1)] : undefined;
-      if (task && performance.now() - reportedAt < REPORT_MS) continue;
-      link.notify(slotService, 'ended', { outcomes: outcomes.splice(0), isIdle: !task });
-      reportedAt = performance.now();
+      // Once one has gone by message the rest do, which keeps their order.
+      hasRoom &&= task !== undefined && journal.add(outcome);
+      if (!hasRoom) link.notify(slotService, 'ended', { outcome, isIdle: !task });
     }
   }
 
