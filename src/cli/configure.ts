@@ -36,7 +36,7 @@ export function settingsOf(flags: Flags, env = process.env): { settings: Setting
   // spark-submit takes both in client mode, so command lines that have them must still run.
   for (const [flag, isGiven] of Object.entries({
     '--supervise': flags.supervise,
-    '--driver-cores': flags.driverCores,
+    [flags.driverCores ? '--driver-cores' : 'driver.cores']: settings['driver.cores'],
   })) {
     if (isGiven && !isClusterMode(settings)) warnings.push(`${flag} has no effect without --deploy-mode cluster.`);
   }

@@ -35,5 +35,8 @@ test('a queue without YARN gets a warning', () => {
 
 test("--driver-cores in client mode gets a warning, as Spark's users have it in their command lines", () => {
   expect(parsed('--master yarn --driver-cores 2').warnings).toEqual([expect.stringContaining('--deploy-mode cluster')]);
+  expect(parsed('--master yarn --conf spark.driver.cores=2').warnings).toEqual([
+    'driver.cores has no effect without --deploy-mode cluster.',
+  ]);
   expect(parsed('--master yarn-cluster --driver-cores 2').warnings).toEqual([]);
 });
