@@ -6,35 +6,44 @@ import type { ExecutorInfo } from '../plan/events.ts';
 import { executorService } from '../plan/executor-api.ts';
 import type { Driver } from './driver.ts';
 
+/** With no count, it follows the number that is wanted, which can fall during the wait. */
 async function waitForExecutors(
   driver: Driver,
-  count: number,
+  count: number | undefined,
   timeoutMs: number | undefined,
   signal: AbortSignal,
 ): Promise<ExecutorInfo[]> {
   driver.revive();
-  if (driver.cluster.isElastic && count > driver.pool.wanted) driver.cluster.request(count);
-  const { wanted } = driver.pool;
-  if (count > wanted) {
-    throw new TshellError('TOO_FEW_EXECUTORS', `There will never be ${count} executors: ${wanted} are asked for.`, {
-      remedy: `Call sc.requestExecutors(${count}) first.`,
-    });
+  const { cluster, pool } = driver;
+  // Asked for in so many words, they are not called off when the work that they were first wanted for ends.
+  if (cluster.isElastic && count !== undefined && count > pool.active().length) {
+    cluster.request(Math.max(count, pool.wanted));
   }
+  const goal = (): number => count ?? pool.wanted;
   const deadline = timeoutMs === undefined ? undefined : AbortSignal.timeout(timeoutMs);
   try {
-    await driver.pool.until(
-      () => driver.pool.active().length >= count,
+    await pool.until(
+      () => pool.active().length >= goal() || goal() > pool.wanted,
       deadline ? AbortSignal.any([signal, deadline]) : signal,
     );
   } catch (error) {
     if (!deadline?.aborted) throw error;
-    const message = `Only ${driver.pool.active().length} of ${count} executors had arrived after ${timeoutMs} ms.`;
+    const message = `Only ${pool.active().length} of ${goal()} executors had arrived after ${timeoutMs} ms.`;
     throw new TshellError('TOO_FEW_EXECUTORS', message, {
       fault: 'cluster',
       remedy: 'Wait longer, or ask for fewer.',
     });
   }
-  return driver.pool.active().map(({ info }) => info);
+  if (goal() > pool.wanted) {
+    throw new TshellError(
+      'TOO_FEW_EXECUTORS',
+      `There will never be ${count} executors: ${pool.wanted} are asked for.`,
+      {
+        remedy: `Call sc.requestExecutors(${count}) first.`,
+      },
+    );
+  }
+  return pool.active().map(({ info }) => info);
 }
 
 export function clientHandlers(driver: Driver): Handlers<DriverApi> {
@@ -59,8 +68,7 @@ export function clientHandlers(driver: Driver): Handlers<DriverApi> {
       driver.cluster.request(total);
     },
     reconnect: () => driver.reconnect(),
-    waitForExecutors: ({ count, timeoutMs }, signal) =>
-      waitForExecutors(driver, count ?? driver.pool.status().wanted, timeoutMs, signal),
+    waitForExecutors: ({ count, timeoutMs }, signal) => waitForExecutors(driver, count, timeoutMs, signal),
     status: () => driver.pool.status(),
     application: async (_, signal) => {
       await driver.pool.until(() => driver.pool.application.applicationId !== undefined, signal);

@@ -45,6 +45,17 @@ export function itIsElastic(start) {
     expect(rdd.collect().join() === rows.join()).toBe(true);
   });
 
+  it('stops waiting for executors that dynamic allocation calls off, and keeps those that are asked for', async () => {
+    const sc = start({
+      'dynamicAllocation.enabled': true,
+      'dynamicAllocation.maxExecutors': 2,
+      'dynamicAllocation.schedulerBacklogTimeout': '1ms',
+    });
+    sc.range(0, 4, 1, 4).count();
+    expect(sc.waitForExecutors(undefined, patiently.timeout).length).toBeGreaterThan(0);
+    expect(sc.waitForExecutors(2, patiently.timeout)).toHaveLength(2);
+  });
+
   it('reruns a straggler, and replaces an executor that fails every task', async () => {
     const conf = { speculation: true, 'speculation.quantile': 0.5, 'task.maxFailures': 4, 'locality.wait': '100s' };
     const sc = start({ ...conf, 'executor.instances': 2, 'executor.port': '21470-21499' });
