@@ -92,15 +92,19 @@ export class ThreadLink extends Rpc {
     };
   }
 
-  /** Lets the process exit with this link open, except while someone holds it through `keepAlive`. */
+  /** Lets the thread end with this link open, except while a call waits for its reply. */
   unref(): void {
     this.end.port.unref();
   }
 
-  /** Keeps the event loop running until the returned function is called. */
-  keepAlive(): () => void {
-    const timer = setInterval(() => {}, 2 ** 30);
-    return () => clearInterval(timer);
+  override call<A, M extends keyof A & string>(
+    service: Service<A>,
+    method: M,
+    input: InputOf<A[M]>,
+    signal?: AbortSignal,
+  ): Promise<OutputOf<A[M]>> {
+    const keepAlive = setInterval(() => {}, 2 ** 30);
+    return super.call(service, method, input, signal).finally(() => clearInterval(keepAlive));
   }
 
   /** Handles every message that has already arrived, without waiting for the event loop. */

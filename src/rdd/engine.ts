@@ -79,8 +79,7 @@ export class Engine implements UserThread {
 
   async runAsync<R>(action: Action<R>, signal?: AbortSignal): Promise<R> {
     this.checkRunning();
-    const release = this.link.keepAlive();
-    return runAsync(this.link, action, signal).finally(release);
+    return runAsync(this.link, action, signal);
   }
 
   checkOwns(lineages: readonly Lineage[]): void {

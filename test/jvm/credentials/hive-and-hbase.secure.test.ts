@@ -101,7 +101,7 @@ test.concurrent("a main class gets a proxy user's tokens, and starts though HBas
     ],
     { env: { ...secureEnv, HIVE_CONF_DIR: dirname(hive.siteFile), HBASE_CONF_DIR: dirname(hbase.siteFile) } },
   );
-  expect(stdout, stderr).toContain('HDFS as guest, with a new token for Hive');
+  expect(stdout, `exit ${code}: ${stderr}`).toContain('HDFS as guest, with a new token for Hive');
   expect(stderr).toMatch(/Cannot get tokens for hbase: .*Check hbase.zookeeper.quorum.*hbase.enabled to false/);
   expect(code).toBe(0);
   await expectNoSecureLeaks(stderr.match(/application_\d+_\d+/));
