@@ -40,6 +40,13 @@ test('a CommonJS program is the main module, has the heap asked for, and sets th
   expect(result).toMatchObject({ code: 9, stdout: 'function true\n' });
 });
 
+test('a program that awaits what can never come is told so', async () => {
+  const main = program('stuck.ts', `import 'tshell'\nawait new Promise(() => {})`);
+  const { code, stderr } = await runCli(['submit', main], { cwd });
+  expect(stderr).toMatch(/stuck.ts awaits a promise that nothing is left to settle/);
+  expect(code).toBe(1);
+});
+
 test('driver.extraNodeOptions reach a submitted program, and get a warning where they come too late', async () => {
   const main = program(
     'title.js',

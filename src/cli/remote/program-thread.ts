@@ -2,7 +2,7 @@
 import { workerData } from 'node:worker_threads';
 import { resolveSettings } from '../../config/settings.ts';
 import { addDependency } from '../../deps/client.ts';
-import { importModule, provideModule, shipStartupModules } from '../../deps/modules/loader.ts';
+import { provideModule, shipStartupModules } from '../../deps/modules/loader.ts';
 import { screen } from '../../display/screen.ts';
 import { exitCodes } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
@@ -14,6 +14,7 @@ import { errorDisplay } from '../../shell/cells/error-display.ts';
 import { Output } from '../../shell/cells/output.ts';
 import { ordersService, type ProgramThreadData } from '../../shell/remote/programs.ts';
 import * as library from '../library.ts';
+import { runProgram } from '../submit/run-program.ts';
 
 const { firstId, ...ends } = workerData as ProgramThreadData;
 const host = new ThreadLink(ends.host);
@@ -53,4 +54,4 @@ link.unref();
 
 for (const request of dependencies) addDependency(currentThread(), request);
 shipStartupModules();
-await importModule(file, environment.cwd);
+await runProgram(file, environment.cwd);

@@ -3,7 +3,7 @@ import { closeSync, readFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { adoptSettings } from '../../config/defaults.ts';
 import { distFile } from '../../config/layout.ts';
-import { importModule, provideModule, shipStartupModules } from '../../deps/modules/loader.ts';
+import { provideModule, shipStartupModules } from '../../deps/modules/loader.ts';
 import { exitCodes } from '../../errors/error.ts';
 import { toReport } from '../../errors/report.ts';
 import { errorDisplay } from '../../shell/cells/error-display.ts';
@@ -12,6 +12,7 @@ import * as library from '../library.ts';
 import { PlainPrinter } from '../plain-printer.ts';
 import { ENDING_SIGNALS, killedBy } from '../signals.ts';
 import { SETTINGS_FD } from './pipes.ts';
+import { runProgram } from './run-program.ts';
 
 adoptSettings(JSON.parse(readFileSync(SETTINGS_FD, 'utf8')));
 closeSync(SETTINGS_FD);
@@ -44,4 +45,4 @@ process.on('exit', () => Atomics.store(isExiting, 0, 1));
 const watcher = new Worker(distFile('program-watcher.js'), { execArgv: [], workerData: isExiting });
 watcher.on('message', () => watcher.postMessage('Yes.')).unref();
 
-await importModule(process.argv[1], process.cwd());
+await runProgram(process.argv[1], process.cwd());
