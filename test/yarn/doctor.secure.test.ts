@@ -3,6 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { findTool } from '../../src/minicluster/kerberos.ts';
 import { runCli, startShell } from '../support/cli.ts';
@@ -39,11 +40,14 @@ test('an expired ticket, after which kinit is enough for a shell that is running
   const env = kinit('brief', '-l', '3s');
   const klist = findTool('klist', process.env);
   await expect.poll(() => spawnSync(klist, ['-s'], { env }).status, { timeout: 30_000, interval: 500 }).toBe(1);
+  // In the second in which a ticket ends, klist calls it expired, but GSSAPI still uses it.
+  await sleep(1000);
   await expectFailure(env, [], 'Kerberos', /expired.*run kinit/s);
   const shell = startShell(['--master', 'local[1]'], { env });
   onTestFinished(() => shell.end());
   const cell = "sc.fs.mkdir('hdfs:after-kinit'); sc.fs.ls('hdfs:.').map(({ path }) => path).join()";
-  expect((await shell.run(cell)).stderr).toMatch(/expired.*run kinit/s);
+  const refused = await shell.run(cell);
+  expect(refused.stderr, refused.stdout).toMatch(/expired.*run kinit/s);
   kinit('brief');
   const { stdout, stderr } = await shell.run(cell);
   expect(stdout, stderr).toContain('/user/guest/after-kinit');
