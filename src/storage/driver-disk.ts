@@ -5,7 +5,7 @@
 import { constants } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { defineService, type Rpc } from '../net/rpc.ts';
-import type { FileStatus, FileSystem } from './file-system.ts';
+import type { Bytes, FileStatus, FileSystem } from './file-system.ts';
 import { localFileSystem } from './local.ts';
 
 export const driverDiskService = defineService<{
@@ -51,6 +51,27 @@ async function* fetchPieces(driver: Rpc, path: string, start: number, end: numbe
   }
 }
 
+/** The next piece is made while the last is on its way. Only one is sent at a time, which keeps their order. */
+async function sendPieces(driver: Rpc, path: string, data: Bytes, signal?: AbortSignal): Promise<void> {
+  let sending: Promise<void> | undefined;
+  const send = async (piece: Uint8Array): Promise<void> => {
+    // A view would take its whole buffer along.
+    const bytes = piece.length === piece.buffer.byteLength ? piece : new Uint8Array(piece);
+    await sending;
+    sending = driver.call(driverDiskService, 'write', { path, isFirst: !sending, bytes }, signal);
+    sending.catch(() => {});
+  };
+  try {
+    for await (const chunk of data) {
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES) await send(chunk.subarray(at, at + PIECE_BYTES));
+    }
+    if (!sending) await send(new Uint8Array());
+  } finally {
+    // After a failure too, or a late piece could bring back a file that the caller has removed.
+    await sending;
+  }
+}
+
 export function driverDisk(driver: Rpc): FileSystem {
   return {
     stat: ({ path }, options) => driver.call(driverDiskService, 'stat', path, options?.signal),
@@ -66,19 +87,7 @@ export function driverDisk(driver: Rpc): FileSystem {
         ? localFileSystem.read(location, options)
         : fetchPieces(driver, location.path, start, end, signal);
     },
-    async write({ path }, data, { signal } = {}) {
-      let isFirst = true;
-      const send = async (bytes: Uint8Array) => {
-        await driver.call(driverDiskService, 'write', { path, isFirst, bytes }, signal);
-        isFirst = false;
-      };
-      for await (const chunk of data) {
-        // A copy, because a view would take its whole buffer along.
-        for (let at = 0; at < chunk.length; at += PIECE_BYTES)
-          await send(new Uint8Array(chunk.subarray(at, at + PIECE_BYTES)));
-      }
-      if (isFirst) await send(new Uint8Array());
-    },
+    write: ({ path }, data, options) => sendPieces(driver, path, data, options?.signal),
     mkdirs: ({ path }) => driver.call(driverDiskService, 'mkdirs', path),
     rename: (from, to) => driver.call(driverDiskService, 'rename', { from: from.path, to: to.path }),
     remove: ({ path }, options) => driver.call(driverDiskService, 'remove', { path, recursive: options?.recursive }),
