@@ -9,6 +9,7 @@
 import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { dataFolder, prepareData, prepareSpark, SPARK_VERSION, scratch } from './spark/inputs.mjs';
 import { measureSession } from './spark/measure.mjs';
@@ -18,7 +19,8 @@ import { spark, tshell } from './spark/shells.mjs';
 import { workloads } from './spark/workloads.mjs';
 
 /** Spark's two sessions, one for each serialiser, are its two launches. tshell's cost little, so it makes more. */
-const TSHELL_LAUNCHES = 5;
+const TSHELL_LAUNCHES = 11;
+const HEARTBEAT_MS = 1000;
 
 function refuse(message) {
   console.error(message);
@@ -73,7 +75,11 @@ function session(shell, plan) {
 
 async function runTshell() {
   if (needsSession) await session(tshell(flags.master), whole);
-  for (let i = 1; i < TSHELL_LAUNCHES && wanted('launch'); i++) await session(tshell('yarn'), { onYarn });
+  for (let i = 1; i < TSHELL_LAUNCHES && wanted('launch'); i++) {
+    // YARN grants containers at a node's heartbeat, so launches back to back would all meet the same part of its second.
+    await sleep((HEARTBEAT_MS * i) / (TSHELL_LAUNCHES - 1));
+    await session(tshell('yarn'), { onYarn });
+  }
   for (let i = 0; i < TSHELL_LAUNCHES && wanted('launch-local'); i++) await session(tshell('local[2]'), {});
 }
 
