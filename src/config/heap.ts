@@ -1,5 +1,5 @@
 /** This thread's JavaScript heap. */
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { resourceLimits } from 'node:worker_threads';
 
@@ -12,6 +12,20 @@ export function collectGarbage(): void {
     gc = runInNewContext('gc') as () => void;
   }
   gc();
+}
+
+/** Objects of 90 KB leave a third of each page empty, and no size leaves more. Gaps beyond that can be filled again. */
+const MAX_PAGE_BYTES_PER_BYTE = 1.5;
+
+/**
+ * Whether a heap with `usedBytes` of objects takes up `bytes` or more of its limit. V8 holds its pages against the
+ * limit, not the objects in them.
+ */
+export function takesUp(usedBytes: number, bytes: number): boolean {
+  if (usedBytes >= bytes) return true;
+  if (usedBytes * MAX_PAGE_BYTES_PER_BYTE < bytes) return false;
+  const old = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('new_'));
+  return old.reduce((sum, { space_size }) => sum + space_size, 0) >= bytes;
 }
 
 /** V8's limit includes the young generation, where nothing can stay. */

@@ -1,6 +1,6 @@
 /** Running one job, and bringing its rows onto this thread's heap without bursting it. */
 import { decodeRows } from '../codec/rows.ts';
-import { collectGarbage, heapUsage } from '../config/heap.ts';
+import { collectGarbage, heapUsage, takesUp } from '../config/heap.ts';
 import { formatBytes } from '../display/numbers.ts';
 import { TshellError } from '../errors/error.ts';
 import { driverService, type JobRequest, type Output } from '../plan/driver-api.ts';
@@ -24,7 +24,7 @@ const MAX_ROWS = 100_000_000;
 export function checkRoom(encodedBytes: number, rows: number): void {
   const fits = (): boolean => {
     const { usedBytes, limitBytes } = heapUsage();
-    return usedBytes + encodedBytes * EXPANSION + rows * BYTES_PER_SLOT < limitBytes * HEAP_SHARE;
+    return !takesUp(usedBytes, limitBytes * HEAP_SHARE - encodedBytes * EXPANSION - rows * BYTES_PER_SLOT);
   };
   if (rows <= MAX_ROWS) {
     if (fits()) return;

@@ -62,9 +62,12 @@ it('cuts a very long line', () => {
   expect(readFileSync(/is in (.+)\)/.exec(stdout)[1], 'utf8').length).toBeGreaterThan(1e6);
 });
 
-it('refuses a result that its heap cannot hold, and lives on', () => {
+it.each([
+  ['small objects', "sc.range(3e6).map(n => ({ n, words: ['w' + n] }))"],
+  ['strings that fill pages badly', "sc.range(0, 2000, 1, 1000).map(n => String(n).padEnd(88_000, '.'))"],
+])('refuses a result of %s that its heap cannot hold, and lives on', (_, rows) => {
   const body = `const kept = 7;
-    try { sc.range(3e6).map(n => ({ n, words: ['w' + n] })).collect() } catch (error) { console.log(error.code, error.remedy) }
+    try { ${rows}.collect() } catch (error) { console.log(error.code, error.remedy) }
     console.log(kept, sc.range(1e5).collect().length)`;
   const { stdout } = run(body, { flags: ['--max-old-space-size=96'] });
   expect(stdout).toMatch(/^RESULT_TOO_LARGE .*--driver-memory.*\n7 100000\n$/);

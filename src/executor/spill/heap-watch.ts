@@ -1,5 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { resourceLimits } from 'node:worker_threads';
+import { collectGarbage, takesUp } from '../../config/heap.ts';
 
 /** What long-lived objects may take on this thread. */
 export const HEAP_BYTES = Math.min(
@@ -27,6 +28,7 @@ export class HeapWatch {
   private last = 0;
   private stride = FIRST_STRIDE;
   private rows = 0;
+  private hasAlarmed = false;
 
   /** Counts a row, and looks at the heap as often as its growth calls for. */
   fillsWithRow(): boolean {
@@ -39,6 +41,8 @@ export class HeapWatch {
   }
 
   isFilling(): boolean {
+    // A collection that began before the spill keeps the spilled rows, and V8 ends a thread that one leaves over its limit.
+    if (this.hasAlarmed) collectGarbage();
     const used = getHeapStatistics().used_heap_size;
     if (this.rows > 0 && this.last > 0 && used > this.last) {
       const safeRows = Math.ceil((this.rows * STEP * HEAP_BYTES) / (used - this.last));
@@ -47,8 +51,8 @@ export class HeapWatch {
     this.rows = 0;
     this.last = used;
     this.lowest = Math.min(this.lowest, used);
-    if (used < FULL * HEAP_BYTES || used - this.lowest < GROWTH * HEAP_BYTES) return false;
-    this.lowest = used;
-    return true;
+    this.hasAlarmed = used - this.lowest >= GROWTH * HEAP_BYTES && takesUp(used, FULL * HEAP_BYTES);
+    if (this.hasAlarmed) this.lowest = used;
+    return this.hasAlarmed;
   }
 }

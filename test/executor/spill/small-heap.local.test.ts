@@ -49,9 +49,9 @@ test('a huge group of small numbers fails the same way', () => {
   expect(() => group.count()).toThrow(expect.objectContaining({ code: 'GROUP_TOO_LARGE' }));
 });
 
-test('short slices of long strings do not fill the heap unseen', () => {
-  // Each slice keeps 100 KB alive, 300 MB in all.
-  const slices = sc.range(0, 3000, 1, 1).map((i) => String(i).padEnd(100_000, '.').slice(0, 20));
+// Each slice keeps its string alive, about 300 MB in all. Those of 88 KB leave a third of each of V8's pages empty.
+test.each([100_000, 88_000])('short slices of strings of %i characters do not fill the heap unseen', (length) => {
+  const slices = sc.range(0, 3000, 1, 1).map((i) => String(i).padEnd(length, '.').slice(0, 20));
   expect(slices.distinct().count()).toBe(3000);
   expect(
     slices
