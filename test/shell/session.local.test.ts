@@ -46,6 +46,7 @@ describe('cells', () => {
       "sc.textfile('a')": 'Did you mean textFile?',
       'plain.totl()': 'Did you mean total?',
       ':paste': 'a paste is one cell',
+      ':packages a:b:1': 'Use :jar group:artifact:version',
       wrds: 'Did you mean words?',
       'spark.read': 'The context is sc',
       'words.map((word, index) => index).count()': 'zipWithIndex',

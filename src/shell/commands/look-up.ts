@@ -4,12 +4,13 @@ import { type Command, usageError } from './command.ts';
 
 const ALIASES = new Map(Object.entries({ '?': 'help', h: 'help', exit: 'quit' }));
 
-/** For the commands of spark-shell that have another name here, or are not needed. */
+/** For the commands and flags of spark-shell that have another name here, or are not needed. */
 const INSTEAD = new Map(
   Object.entries({
     paste: 'Just paste: a paste is one cell.',
     require: 'Use :jar.',
     cp: 'Use :jar.',
+    packages: 'Use :jar group:artifact:version.',
     sh: "Use require('node:child_process').execSync('ls').toString().",
   }),
 );
