@@ -14,6 +14,7 @@ import {
   putHdfs,
   removeHdfs,
 } from '../support/cluster.ts';
+import { zipOf } from '../support/zip.ts';
 
 const cwd = mkdtempSync(join(tmpdir(), 'tshell-cli-yarn-'));
 const folder = hdfsScratch('cli');
@@ -59,6 +60,28 @@ test('--minicluster runs piped cells on YARN, with status on stderr only', async
     finalStatus: 'SUCCEEDED',
   });
   await expectNoLeaks([id]);
+});
+
+test('a spark-submit command line keeps its properties file and archives, and tshell-env.sh finds the cluster', async () => {
+  writeFileSync(join(cwd, 'tshell-env.sh'), `HADOOP_CONF_DIR='${confDir}'\n`);
+  writeFileSync(join(cwd, 'team.conf'), 'spark.master yarn\nspark.yarn.queue adhoc\nspark.executor.instances 1\n');
+  writeFileSync(join(cwd, 'model.zip'), zipOf({ 'v7/weights.txt': 'heavy' }));
+  writeFileSync(
+    join(cwd, 'score.ts'),
+    `import { readFileSync } from 'node:fs'
+     import { createContext, Files } from 'tshell'
+     console.log(createContext().range(1).map(() => readFileSync(Files.get('m') + '/v7/weights.txt', 'utf8')).first())`,
+  );
+  const args = ['submit', '--verbose', '--properties-file', 'team.conf', '--archives', 'model.zip#m', 'score.ts'];
+  const { code, stdout, stderr } = await runCli(args, { cwd, env: { TSHELL_CONF_DIR: cwd } });
+  expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: 'heavy\n' });
+  expect(stderr).toMatch(/^\s*yarn\.queue=adhoc {2}\(.*team\.conf\)$/m);
+  expect(stderr).toMatch(/application_\d+_\d+.*ACCEPTED.*AM running.*executors 1 of 1/s);
+  expect(await finalReport(applicationIn(stderr))).toMatchObject({
+    queue: expect.stringMatching(/adhoc$/),
+    finalStatus: 'SUCCEEDED',
+  });
+  await expectNoLeaks([applicationIn(stderr)]);
 });
 
 test("a submitted program's failure is YARN's final status", async () => {

@@ -7,6 +7,9 @@ import {
   expectNoLeaks,
   finalReport,
   hdfsScratch,
+  killApplication,
+  listHdfs,
+  readHdfs,
   removeHdfs,
   statHdfs,
   webHdfs,
@@ -19,13 +22,23 @@ function startOnYarn(conf) {
   return shell;
 }
 
-test('the tracking URL leads through the proxy to the pages, for those in the ACL, and afterwards to the history', async () => {
+async function eventsFolder() {
   const events = hdfsScratch('events');
   await webHdfs('PUT', events, { op: 'MKDIRS' });
   onTestFinished(() => removeHdfs(events));
+  return events;
+}
+
+/** Gives the address with the key. */
+async function startHistory(events) {
   const history = startCli(['history', events, '--port', '0'], { env: clusterEnv });
   onTestFinished(() => history.child.kill() && history.ended);
-  const [withKey] = await history.until(() => /http:\S+\/\w{32}\/(?=\n)/.exec(history.output.stdout), 'it listened');
+  return (await history.until(() => /http:\S+\/\w{32}\/(?=\n)/.exec(history.output.stdout), 'it listened'))[0];
+}
+
+test('the tracking URL leads through the proxy to the pages, for those in the ACL, and afterwards to the history', async () => {
+  const events = await eventsFolder();
+  const withKey = await startHistory(events);
 
   const shell = startOnYarn({
     ...{ 'acls.enable': true, 'ui.view.acls': 'viewer', 'eventLog.enabled': true, 'eventLog.dir': events },
@@ -64,6 +77,31 @@ test('the tracking URL leads through the proxy to the pages, for those in the AC
   await page.goto(trackingUrl);
   expect([page.url(), (await rows())[0].slice(1, 3)]).toEqual([`${withKey}history/${id}/`, ['count', 'succeeded']]);
   expect((await statHdfs(`${events}/${id}`)).permission).toBe('770');
+  await expectNoLeaks([id]);
+});
+
+test('the history has what a driver wrote to HDFS before it was killed', async () => {
+  const events = await eventsFolder();
+  const shell = startOnYarn({ 'eventLog.enabled': true, 'eventLog.dir': events });
+  const [id] = /application_\w+/.exec((await shell.run('sc.range(3).count()\nsc.applicationId')).stdout);
+  shell.child.stdin.write('sc.range(1).map(() => new Promise(() => {})).collect()\n');
+  const written = async () => {
+    const names = await listHdfs(`${events}/${id}`);
+    return (await Promise.all(names.map((name) => readHdfs(`${events}/${id}/${name}`).catch(() => '')))).join();
+  };
+  await expect.poll(written, { timeout: 60_000, interval: 200 }).toContain('"collect"');
+  shell.child.kill('SIGKILL');
+  await shell.ended;
+
+  const withKey = await startHistory(events);
+  const { page, rows, close } = await openBrowser();
+  onTestFinished(close);
+  await page.goto(`${withKey}history/${id}/`);
+  expect((await rows()).map((row) => row.slice(1, 3)).sort()).toEqual([
+    ['collect', 'incomplete'],
+    ['count', 'succeeded'],
+  ]);
+  await killApplication(id);
   await expectNoLeaks([id]);
 });
 
