@@ -109,6 +109,10 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   expect(first.stdout, first.stderr).toMatch(/100 rows.*HDFS_DELEGATION_TOKEN.*VAULT_\w+_1.*hello/s);
   expect(first.stdout).not.toContain('YARN_AM_RM_TOKEN');
   expect(shell.output.stderr).toMatch(/(?=.*Kerberos and privacy)(?=.*Negotiate, \d+ bytes)/s);
+  const added = await shell.run(
+    `:file hdfs:///user/${me}/${id}/part-00000\nsc.range(1).map(() => require('node:fs').readFileSync(Files.get('part-00000'), 'utf8').slice(0, 3)).first()`,
+  );
+  expect(added.stdout, added.stderr).toContain('0\n1');
   const failed = await shell.run(
     "sc.range(1).map(() => { console.log('to the log'); throw new Error('on purpose'); }).count()\nsc.textFile('/absent').count()\n:conf",
   );
@@ -133,6 +137,7 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   search.addContainers(id);
   const logs = await runCli(['logs', id, ...LOGIN], { env: noTicket });
   expect(search.add('logs', logs.stdout + logs.stderr)).toContain('New tokens for hadoopfs');
+  expect(logs.stdout).toMatch(/Read \S+part-00000 from HDFS/);
 
   const { stdout, stderr } = await shell.end();
   await expectNoSecureLeaks([id]);
