@@ -36,7 +36,11 @@ test('a job that fails on the wrong Guava passes after the suggested command, wi
   expect(story).toContain(`\n${command}\n`);
   const moved = await shell.run(command);
   const mended = await shell.run('greetings.collect()');
-  const printed = [failed, moved, mended].map(({ stdout, stderr }) => stdout + stderr).join('');
+  // Both tasks fail, and the error is that of whichever gives up first. The page shows the second.
+  const printed = [failed, moved, mended]
+    .map(({ stdout, stderr }) => stdout + stderr)
+    .join('')
+    .replace(/record: 'Oslo'(\n +failed in task \d+)\.0/, "record: 'Lima'$1.1");
   const [told] = pages.find(({ name }) => name === 'docs/classpath.md').blocks;
   for (const { cell, shown } of exchangesOf(told.code)) {
     expect(story.replace(`${folder}/`, '')).toContain(cell);
