@@ -290,7 +290,8 @@ test('a cluster-mode prompt can detach, and the idle time-out waits for a progra
   await client.waitFor('begun');
   appendFileSync(steps, ' taken');
   expect(await program.end()).toMatchObject({ code: 0 });
-  client.child.kill('SIGKILL');
+  // Another client takes over and leaves. A killed one may reset its connection, and is then waited for.
+  expect(await runCli(['attach', app], options)).toMatchObject({ code: 0 });
   await client.ended;
   appendFileSync(steps, ' gone');
 
