@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 // However a shell goes, its application goes too.
 import { expect, test } from 'vitest';
 import { killApplication } from '../support/cluster.ts';
@@ -15,6 +16,8 @@ test.each(['SIGKILL', 'SIGHUP'])(
   'after %s of the shell the application is SUCCEEDED and nothing is left',
   async (signal) => {
     const { shell, id } = await running();
+    // Lets the last acknowledgements arrive: a process that dies with input unread resets its connection, and is waited for.
+    await sleep(1000);
     shell.child.kill(signal);
     await expectCleanEnd(id, 'SUCCEEDED');
   },

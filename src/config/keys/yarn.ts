@@ -102,7 +102,7 @@ export const yarnKeys = {
   'yarn.am.driverTimeout': {
     parse: interval('s'),
     default: '1h',
-    doc: 'How long the driver may stay silent, as after Ctrl-Z or on a laptop that sleeps, before the AM ends the application.',
+    doc: 'How long the driver may stay silent, as after Ctrl-Z, before the AM ends the application. A broken connection gets five minutes at most.',
   },
   'yarn.am.attemptFailuresValidityInterval': {
     parse: validity,
