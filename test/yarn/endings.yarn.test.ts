@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 // However a shell goes, its application goes too.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { killApplication } from '../support/cluster.ts';
 import { confFlags, evaluateOnYarn, expectCleanEnd, yarnShell } from '../support/yarn-shell.ts';
