@@ -14,6 +14,7 @@ import {
   statHdfs,
   webHdfs,
 } from '../support/cluster.ts';
+import { startHistory } from '../support/history.ts';
 
 function startOnYarn(conf) {
   const flags = Object.entries(conf).flatMap(([name, value]) => ['--conf', `spark.${name}=${value}`]);
@@ -29,16 +30,9 @@ async function eventsFolder() {
   return events;
 }
 
-/** Gives the address with the key. */
-async function startHistory(events) {
-  const history = startCli(['history', events, '--port', '0'], { env: clusterEnv });
-  onTestFinished(() => history.child.kill() && history.ended);
-  return (await history.until(() => /http:\S+\/\w{32}\/(?=\n)/.exec(history.output.stdout), 'it listened'))[0];
-}
-
 test('the tracking URL leads through the proxy to the pages, for those in the ACL, and afterwards to the history', async () => {
   const events = await eventsFolder();
-  const withKey = await startHistory(events);
+  const withKey = await startHistory([events], { env: clusterEnv });
 
   const shell = startOnYarn({
     ...{ 'acls.enable': true, 'ui.view.acls': 'viewer', 'eventLog.enabled': true, 'eventLog.dir': events },
@@ -93,7 +87,7 @@ test('the history has what a driver wrote to HDFS before it was killed', async (
   shell.child.kill('SIGKILL');
   await shell.ended;
 
-  const withKey = await startHistory(events);
+  const withKey = await startHistory([events], { env: clusterEnv });
   const { page, rows, close } = await openBrowser();
   onTestFinished(close);
   await page.goto(`${withKey}history/${id}/`);

@@ -7,7 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, test } from 'vitest';
 import { containerProcesses } from '../../src/minicluster/processes.ts';
 import { createSecret, dial } from '../../src/net/channel.ts';
-import { runCli, startCli, startShell } from '../support/cli.ts';
+import { runCli, startShell } from '../support/cli.ts';
+import { startHistory } from '../support/history.ts';
 import { compileJars } from '../support/jars.ts';
 import { SecretSearch, unlessGone } from '../support/secret-search.ts';
 import {
@@ -127,9 +128,7 @@ test.concurrent('a shell runs a job, a jar and a save, outlives its tokens, and 
   expect((await fetch(new URL('/jobs', url))).status).toBe(403);
   const status = await runCli(['status', id, ...LOGIN], { env: noTicket });
   expect(status.stdout, status.stderr).toContain('RUNNING');
-  const history = startCli(['history', `file://${cwd}/events`, '--port', '0', ...LOGIN], { env: noTicket });
-  t.onTestFinished(() => history.child.kill() && history.ended);
-  const [withKey] = await history.until(() => /http:\S+\/\w{32}\/(?=\n)/.exec(history.output.stdout), 'it listened');
+  const withKey = await startHistory([`file://${cwd}/events`, ...LOGIN], { env: noTicket }, t.onTestFinished);
 
   await untilExpiry(submitted);
   const later = await shell.run(`sc.requestExecutors(2); sc.waitForExecutors(2)\n${COUNT}\n${REMOVE}\n${HELD}`);
